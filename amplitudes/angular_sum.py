@@ -10,7 +10,7 @@ import numpy as np
 from jax import Array, lax
 
 from amplitudes import tiles
-from amplitudes.fusion import computed_once, total
+from amplitudes.fusion import IN_BOUNDS, computed_once, total
 from amplitudes.kernel import Helicities, Kernel, helicities
 from amplitudes.kinematics import Collision
 from amplitudes.tiles import Inputs
@@ -112,7 +112,7 @@ def _gathered(entries: Array, positions: np.ndarray, number: Any) -> Array:
 
     @jax.custom_jvp
     def gather(entries: Array, number: Array) -> Array:
-        return entries.at[_chosen(np.maximum(positions, 0), number)].get(**tiles.IN_BOUNDS)
+        return entries.at[_chosen(np.maximum(positions, 0), number)].get(**IN_BOUNDS)
 
     @gather.defjvp
     def derivative(primals: tuple[Array, Array], tangents: tuple[Array, Array]) -> tuple[Array, Array]:

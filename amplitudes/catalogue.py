@@ -20,6 +20,7 @@ from amplitudes.kernel import Exchanges, Kernel
 from amplitudes.kinematics import smooth_step
 from amplitudes.particles import Particle, Spin
 from amplitudes.processes import Process
+from amplitudes.sparse import rows_at
 from amplitudes.wavefunctions import LegKind
 
 if TYPE_CHECKING:
@@ -88,6 +89,7 @@ class Catalogue:
         self.kernel_of = np.array([n for n, _ in ordered], np.int32)
         """Of each term. It never decreases."""
         self.process_of = np.array([term.process for _, term in ordered], np.int32)
+        self.is_unlisted = self.process_of >= len(processes) - len(unlisted)
         self.particles_of = np.array(
             [[self._position[p] for p in processes[n]] for n in self.process_of], np.int32
         )
@@ -116,10 +118,9 @@ class Catalogue:
             process = processes[term.process]
             in_s = [("s", p) for p in _padded(s, poles)]
             in_t_or_u = [("t", p) for p in _padded(t, exchanges)] + [("u", p) for p in _padded(u, exchanges)]
-            has_quarks = any(p.spin is Spin.FERMION and p.colour != 1 for p in process[2:])
             entries = [
                 *map(self._mass_row, process),
-                *(RUNNING_SCALE_ROW, RUNNING_POWER_ROW if has_quarks else ZERO_ROW),
+                *(RUNNING_SCALE_ROW, RUNNING_POWER_ROW if process.ends_in_quarks else ZERO_ROW),
                 *(self._mass_row(p) for _, p in in_s),
                 *(self._width_row(process, *pole) for pole in in_s),
                 *(self._mass_row(p) for _, p in in_t_or_u),
@@ -162,10 +163,10 @@ class Catalogue:
     def _widths_near_shell(self, masses: Array, widths: Array) -> Array:
         """[crossing, point]. Elsewhere a width would only spoil the cancellations of (E / M)^2 between diagrams."""
         positions = np.array(list(self._crossings)).T
-        m1, beside_1, m2, beside_2, mass = jnp.abs(masses)[positions]
+        m1, beside_1, m2, beside_2, mass = rows_at(jnp.abs(masses), positions)
         first, second = m1 - beside_1, m2 - beside_2
         to_spare = jnp.minimum(jnp.maximum(first, second), -jnp.minimum(first, second)) - mass
-        return widths[positions[-1]] * smooth_step(1 + to_spare / (_WIDTH_ONSET * mass))
+        return rows_at(widths, positions[-1]) * smooth_step(1 + to_spare / (_WIDTH_ONSET * mass))
 
     def _singular_particles(self, term: _Term) -> list[list[Particle]]:
         found: dict[str, dict[Particle, None]] = {channel: {} for channel in "stu"}
@@ -227,9 +228,8 @@ def _with_conjugates(process: Process, terms: list[list[Diagram]]) -> list[list[
 
 def _virtual_legs(process: Process) -> list[Particle | None]:
     """Beside a photon or gluon, a virtual particle is a correction to its own resonance."""
-    is_radiative = any(p.massless and p.spin is Spin.VECTOR for p in process[2:])
     return [
-        p if (abs(p.pdg), p.spin) in _MAY_BE_VIRTUAL and not (p.massless or is_radiative) else None
+        p if (abs(p.pdg), p.spin) in _MAY_BE_VIRTUAL and not (p.massless or process.is_radiative) else None
         for p in process[2:]
     ]
 

@@ -15,6 +15,7 @@ from amplitudes.couplings import Coupling, combined
 from amplitudes.model import Model
 from amplitudes.particles import Particle, Spin
 from amplitudes.processes import with_antiparticles
+from amplitudes.sparse import rows_at
 
 
 class Charges:
@@ -42,9 +43,9 @@ class Charges:
             combined(side, couplings)
             for side in zip(*(_couplings(self._model, *legs) for legs in self.transitions), strict=True)
         )
-        new, old = masses[
-            np.array([[self._model.position[p] for p in legs[1:]] for legs in self.transitions]).T
-        ]
+        new, old = rows_at(
+            masses, np.array([[self._model.position[p] for p in legs[1:]] for legs in self.transitions]).T
+        )
         is_vector, is_fermion = np.array(
             [(boson.spin is Spin.VECTOR, p.spin is Spin.FERMION) for boson, p, _ in self.transitions]
         ).T[:, :, None]

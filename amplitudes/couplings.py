@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from amplitudes.sparse import rows_at, summed
 from amplitudes.symbolic import Polynomial
 
 Monomial = tuple[str, ...]
@@ -53,10 +53,16 @@ def total(couplings: Iterable[Coupling]) -> Coupling:
 
 def combined(couplings: Sequence[Coupling], values: Array) -> Array:
     """These couplings [coupling, point], from the values of the distinct ones."""
-    length = max(1, *(len(coupling.terms) for coupling in couplings))
-    padded = [coupling.terms + ((0, 0.0),) * (length - len(coupling.terms)) for coupling in couplings]
-    columns = (map(np.array, zip(*column, strict=True)) for column in zip(*padded, strict=True))
-    return functools.reduce(jnp.add, [factors[:, None] * values[positions] for positions, factors in columns])
+    terms = [
+        (position, n, factor) for n, coupling in enumerate(couplings) for position, factor in coupling.terms
+    ]
+    positions, rows, factors = map(np.array, zip(*terms, strict=True)) if terms else np.zeros((3, 0))
+    real = summed(values, positions, rows, len(couplings), factors.real)
+    return (
+        real + 1j * summed(values, positions, rows, len(couplings), factors.imag)
+        if factors.imag.any()
+        else real
+    )
 
 
 class Couplings:
@@ -97,32 +103,28 @@ class Couplings:
     def evaluate(self, values: Mapping[str, Array]) -> Array:
         """[coupling, point], from each parameter's values at the points."""
         parameters = jnp.stack([values[symbol] for symbol in self.symbols])
-        # Polynomials of like length are padded and summed together, which is far quicker than a segment sum.
-        widths = np.array([1 << (len(polynomial) - 1).bit_length() for polynomial in self.polynomials])
-        rows = {
-            monomial: n for n, monomial in enumerate(dict.fromkeys(m for p in self.polynomials for m in p))
-        }
-        products, sums = self._products(list(rows), parameters), []
-        for width in np.unique(widths):
-            group = [list(self.polynomials[n].items()) for n in np.flatnonzero(widths == width)]
-            padded = [terms + [(terms[0][0], 0.0)] * (width - len(terms)) for terms in group]
-            positions = np.array([[rows[monomial] for monomial, _ in terms] for terms in padded])
-            numbers = np.array([[number for _, number in terms] for terms in padded])
-            sums.append(functools.reduce(jnp.add, jnp.unstack(numbers.T[:, :, None] * products[positions.T])))
-        return jnp.concatenate(sums)[np.argsort(np.argsort(widths, kind="stable"))]
+        rows: dict[Monomial, int] = {}
+        terms = [
+            (rows.setdefault(monomial, len(rows)), n, number)
+            for n, polynomial in enumerate(self.polynomials)
+            for monomial, number in polynomial.items()
+        ]
+        products, polynomials, numbers = zip(*terms, strict=True)
+        return summed(
+            self._products(list(rows), parameters), products, polynomials, len(self.polynomials), numbers
+        )
 
     def _products(self, monomials: Sequence[Monomial], parameters: Array) -> Array:
         """Each monomial as the product of its halves, which many monomials share."""
         if all(len(monomial) <= 1 for monomial in monomials):
             with_one = jnp.concatenate([parameters, jnp.ones_like(parameters[:1])])
-            return with_one[
-                np.array([self.symbols.index(m[0]) if m else len(self.symbols) for m in monomials])
-            ]
+            return rows_at(
+                with_one, [self.symbols.index(m[0]) if m else len(self.symbols) for m in monomials]
+            )
         halves: dict[Monomial, int] = {}
         first = np.array([halves.setdefault(m[: len(m) // 2], len(halves)) for m in monomials])
         second = np.array([halves.setdefault(m[len(m) // 2 :], len(halves)) for m in monomials])
-        values = self._products(list(halves), parameters)
-        return values[first] * values[second]
+        return jnp.multiply(*rows_at(self._products(list(halves), parameters), [first, second]))
 
     def _value(self, monomial: Monomial) -> np.ndarray:
         if monomial not in self._monomial_values:

@@ -14,11 +14,13 @@ from amplitudes import algebra, colour
 from amplitudes.algebra import Real
 from amplitudes.couplings import Coupling, combined
 from amplitudes.diagrams import DiagramFinder, Structure
+from amplitudes.fusion import total
 from amplitudes.kinematics import momentum
 from amplitudes.lorentz import open_vertices
 from amplitudes.particles import Particle, Spin
 from amplitudes.polynomials import Amplitude, amplitude_values, evaluated, form_factor, sum_of_squares
 from amplitudes.processes import rank
+from amplitudes.sparse import added_by, rows_at
 from amplitudes.vertices import Vertices
 from amplitudes.wavefunctions import decay_legs, leg_values
 
@@ -70,20 +72,20 @@ class Decays:
 
     def partial_widths(self, masses: Array, couplings: Array) -> Array:
         """[channel, point], from the signed masses [particle, point] and the distinct couplings."""
-        widths = jnp.zeros((len(self.channels), masses.shape[1]))
+        parts = [jnp.zeros((0, masses.shape[1]))]
         for spins, terms in self._terms.items():
-            numbers = np.array([term.decay for term in terms])
-            legs = np.array([[self._position[p] for p in self.channels[n]] for n in numbers])
+            legs = np.array([[self._position[p] for p in self.channels[term.decay]] for term in terms])
             used = tuple(sorted({structure for term in terms for structure in term.couplings}))
             values = [_both_parts([term.couplings.get(key) for term in terms], couplings) for key in used]
             weights = np.array([term.weight for term in terms])[:, None]
-            widths = widths.at[numbers].add(weights * _width(spins, masses[legs.T][:, None], used, values))
-        return widths
+            parts.append(weights * _width(spins, rows_at(masses, legs.T[:, None]), used, values))
+        decays = [term.decay for terms in self._terms.values() for term in terms]
+        return added_by(jnp.concatenate(parts), decays, len(self.channels))
 
     def widths(self, masses: Array, couplings: Array) -> Array:
         """[particle, point]; 0 for those that are no parents."""
         parents = np.array([self._position[channel.parent] for channel in self.channels], np.int32)
-        return jnp.zeros_like(masses).at[parents].add(self.partial_widths(masses, couplings))
+        return added_by(self.partial_widths(masses, couplings), parents, len(masses))
 
 
 def _both_parts(couplings: list[Coupling | None], values: Array) -> Array:
@@ -106,7 +108,7 @@ def _width(
         kinematics |= leg_values(n, masses[n], jnp.sqrt(masses[n] ** 2 + p**2), p)
     amplitudes, norm = _helicities(spins, structures)
     squared = sum_of_squares(amplitudes, amplitude_values(amplitudes, couplings, kinematics))
-    return jnp.where(is_open, evaluated(norm, kinematics) * squared * p / (8 * np.pi * mass**2), 0.0).sum(0)
+    return total(jnp.where(is_open, evaluated(norm, kinematics) * squared * p / (8 * np.pi * mass**2), 0.0))
 
 
 def _helicities(spins: tuple[Spin, ...], structures: tuple[Structure, ...]) -> tuple[list[Amplitude], Real]:

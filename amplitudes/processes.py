@@ -37,6 +37,16 @@ class Process(NamedTuple):
         """How many terms of a sum over ordered initial pairs have this cross section, by symmetry."""
         return (1 + (self.first != self.second)) * (1 if self.self_conjugate else 2)
 
+    @property
+    def is_radiative(self) -> bool:
+        """Whether it ends in a photon or a gluon, beside a massive particle."""
+        massless = [leg for leg in self[2:] if leg.massless]
+        return len(massless) == 1 and massless[0].spin is Spin.VECTOR
+
+    @property
+    def ends_in_quarks(self) -> bool:
+        return any(p.spin is Spin.FERMION and p.colour != 1 for p in self[2:])
+
     def canonical(self) -> tuple[Process, int]:
         """The form that `list_processes` has, and the sign that cos(theta) takes on the way there."""
         forms = self._ordered(), self.conjugate._ordered()

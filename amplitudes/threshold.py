@@ -15,14 +15,13 @@ from jax import Array, lax
 
 from amplitudes import threshold_terms
 from amplitudes.algebra import Monomial
-from amplitudes.fusion import computed_once
+from amplitudes.fusion import computed_once, looked_up
 from amplitudes.kinematics import momentum, smooth_step
 from amplitudes.model import Model, Point
 from amplitudes.pairs import PairState
 from amplitudes.particles import Spin
 from amplitudes.processes import Process, annihilations
 from amplitudes.threshold_terms import Term
-from amplitudes.tiles import IN_BOUNDS
 from amplitudes.wavefunctions import inverse_mass, leg_values
 
 _ONE_ROW, _FIRST_MASS_ROW = 3, 4
@@ -121,14 +120,14 @@ class Threshold:
         transfers = jnp.concatenate([sqrt_s[None] ** 2, pair[0] ** 2 + finals**2 - 2 * pair[0] * energies])
         propagators = _propagators(own.kinds, transfers, values, total)
         propagators, of_pair, of_legs = computed_once((propagators, of_pair, of_legs))
-        real, imaginary = (_picked(part, own.propagator) for part in propagators)
+        real, imaginary = (looked_up(part, own.propagator) for part in propagators)
         size = values.couplings[0] * values.couplings[1]
         for part, places in zip((of_pair, *of_legs), own.monomials, strict=True):
-            size *= _picked(part.ravel(), places)
+            size *= looked_up(part.ravel(), places)
         return own.number * lax.complex(real * size, imaginary * size)
 
     def _chosen(self, sheet: Array) -> _Sheet:
-        return jax.tree.map(lambda leaf: jnp.asarray(leaf).at[sheet].get(**IN_BOUNDS), self._sheets)
+        return jax.tree.map(lambda leaf: looked_up(leaf, sheet), self._sheets)
 
     def _terms(self, state: PairState) -> Iterable[tuple[Process, Term]]:
         model = self._model
@@ -191,10 +190,6 @@ def _propagators(kinds: Array, transfers: Array, values: Reads, total: Array) ->
     factor = jnp.where(power == 0, 1.0, jnp.where(power == 1, mass, inverse_mass(mass) ** 2))
     factor *= jnp.where(runs, computed_once((total / scale) ** running), 1.0) / (off_shell**2 + damping**2)
     return jnp.stack([factor * off_shell, -factor * damping])
-
-
-def _picked(values: Array, places: Array) -> Array:
-    return values.at[places].get(**IN_BOUNDS)
 
 
 def _symmetry(process: Process) -> int:

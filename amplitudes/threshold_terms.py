@@ -21,6 +21,7 @@ from amplitudes.lorentz import contact, joined, needs_mass
 from amplitudes.pairs import Multiplet, PairState, colour_projectors, spin_projectors
 from amplitudes.particles import Particle, Spin
 from amplitudes.polynomials import form_factor
+from amplitudes.processes import Process
 from amplitudes.wavefunctions import LegKind, legs_at_rest
 
 ONE = -1
@@ -59,7 +60,6 @@ def terms(
     """Without the norms of the final fermions, which are sqrt(E + p) each."""
     legs = state.first, state.second, final[0].anti, final[1].anti
     kinds, colours = tuple(LegKind(p.spin, p.massless) for p in legs), tuple(p.colour for p in legs)
-    has_quarks = any(p.spin is Spin.FERMION and p.colour != 1 for p in final)
     for diagram, tensor in zip(*_diagrams(finder, legs), strict=True):
         exchanged = diagram.exchanged
         spin = exchanged.spin if exchanged else None
@@ -67,7 +67,9 @@ def terms(
         factors = _colour_factors(colours, state.colour, _Identified(tensor))
         for structures, positions, number in _coupling_products(diagram) if factors else ():
             pieces = _pieces(kinds, unitary_gauge, diagram.channel, spin, longitudinal, structures)
-            runs = has_quarks and ends_in_yukawa(diagram.channel, spin, structures[-1])
+            runs = Process(*state[:2], *final).ends_in_quarks and ends_in_yukawa(
+                diagram.channel, spin, structures[-1]
+            )
             for helicities, own, power, monomials in pieces[state.spin]:
                 propagator = Propagator(diagram.channel, exchanged, power, runs)
                 for n, factor in factors:

@@ -11,18 +11,17 @@ import collections
 import functools
 import itertools
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from amplitudes.fusion import computed_once, total
+from amplitudes.fusion import IN_BOUNDS, computed_once, looked_up, total
 from amplitudes.kernel import Helicities
 from amplitudes.polynomials import Amplitude, amplitude_values, evaluated, product, sum_of_squares
 
-IN_BOUNDS: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
 _LONGEST_FORMULA = 150
 """In products of a form factor and a polynomial. A much longer formula is not vectorised."""
 
@@ -38,10 +37,11 @@ class Inputs(NamedTuple):
 
 def squared_parts(kernel: Helicities, inputs: Inputs) -> Array:
     """[part, angle, energy, row]: the squares of the real and the imaginary parts, summed over all spins."""
-    form_factors = _form_factors(kernel, inputs, _denominators(kernel, inputs)[2])
     pieces = _in_pieces(kernel.amplitudes)
     cut = computed_once if len(pieces) > 1 else list
-    form_factors = cut(form_factors)
+    form_factors = (_form_factors if len(pieces) > 1 else _fused_form_factors)(
+        kernel, inputs, _propagators(kernel, inputs)
+    )
     sums = cut(
         [sum_of_squares(piece, amplitude_values(piece, form_factors, inputs.kinematics)) for piece in pieces]
     )
@@ -53,8 +53,8 @@ def slopes(kernel: Helicities, inputs: Inputs, weights: Array) -> tuple[Array, l
 
     The slopes in coefficients are [coefficient, energy, row].
     """
-    off_shell, damping, inverse = _denominators(kernel, inputs)
-    form_factors = computed_once(_form_factors(kernel, inputs, inverse))
+    propagators = _propagators(kernel, inputs)
+    form_factors = _form_factors(kernel, inputs, propagators)
     kinematics = {
         name: jnp.broadcast_to(inputs.kinematics[name], (2, *weights.shape)) for name in kernel.symbols
     }
@@ -74,7 +74,7 @@ def slopes(kernel: Helicities, inputs: Inputs, weights: Array) -> tuple[Array, l
     by_residue, by_denominator = _through_form_factors(
         kernel,
         inputs,
-        _by_part(off_shell, damping) * inverse[None],
+        propagators,
         jnp.stack(computed_once(by_form_factor)),
         scale,
     )
@@ -87,42 +87,48 @@ def slopes(kernel: Helicities, inputs: Inputs, weights: Array) -> tuple[Array, l
     return (norm * bare)[0], [-by_off_shell, by_damping, by_residue], found
 
 
-def _denominators(kernel: Helicities, inputs: Inputs) -> tuple[Array, Array, Array]:
-    """[propagator, angle, energy, row]: q^2 - m^2, m Gamma, and one over the sum of their squares."""
-    channels = np.array([propagator.channel for propagator in kernel.propagators])[:, None, None, None]
-    used = np.unique(channels)
-    squared_momentum = functools.reduce(
-        lambda rest, name: jnp.where(channels == name, inputs.kinematics[name], rest),
-        used[1:],
-        inputs.kinematics[used[0]],
+def _propagators(kernel: Helicities, inputs: Inputs) -> Array:
+    """[part, propagator, angle, energy, row]"""
+    used, channel = np.unique([propagator.channel for propagator in kernel.propagators], return_inverse=True)
+    momenta = jnp.concatenate(
+        [jnp.broadcast_to(inputs.kinematics[name], inputs.kinematics["t"].shape) for name in used]
     )
     mass_squared, damping, _ = (part[:, None, None] for part in _by_kind(kernel, inputs))
-    off_shell = squared_momentum - mass_squared
-    return off_shell, damping, 1 / (off_shell * off_shell + damping * damping)
+    off_shell = looked_up(computed_once(momenta), channel) - mass_squared
+    inverse = computed_once(1 / (off_shell * off_shell + damping * damping))
+    return computed_once(_by_part(off_shell, damping) * inverse[None])
 
 
-def _form_factors(kernel: Helicities, inputs: Inputs, inverse: Array) -> list[Array]:
+def _form_factors(kernel: Helicities, inputs: Inputs, propagators: Array) -> list[Array]:
     """Each [part, angle, energy, row]."""
-    shape = (2, *inputs.kinematics["t"].shape[1:])
-    is_real = lax.broadcasted_iota(jnp.int32, shape, 0) == 0
-    mass_squared, damping, residues = _by_kind(kernel, inputs)
+    form_factor, pole, is_imaginary = np.array([residue[:3] for residue in kernel.residues]).T
+    chosen, is_used = _in_turns(form_factor)
+    # Times -i, the parts change places, and the new imaginary one its sign.
+    part = np.arange(2)[None, None] ^ is_imaginary[chosen, None]
+    signs = is_used[..., None] * (1.0 - 2 * is_imaginary[chosen, None] * np.arange(2))
+    residues = looked_up(_by_kind(kernel, inputs)[2], chosen)[:, :, None] * signs[..., None]
+    own = looked_up(
+        propagators.reshape(-1, *propagators.shape[2:]), part * len(kernel.propagators) + pole[chosen, None]
+    )
+    return list(jnp.unstack(computed_once(total(residues[:, :, :, None, None] * own))))
 
-    def spread(values: Array, n: int) -> Array:
-        return lax.broadcast_in_dim(lax.slice_in_dim(values, n, n + 1), shape, (0, 3))
 
-    @functools.cache
-    def propagator(n: int, times_minus_i: bool) -> Array:
-        parts = (
-            lax.sub(inputs.kinematics[kernel.propagators[n].channel], spread(mass_squared, n)),
-            spread(damping, n),
-        )
-        numerator = lax.select(is_real, *((parts[1], lax.neg(parts[0])) if times_minus_i else parts))
-        return lax.mul(numerator, lax.slice_in_dim(inverse, n, n + 1))
-
-    terms = collections.defaultdict(list)
+def _fused_form_factors(kernel: Helicities, inputs: Inputs, propagators: Array) -> list[Array]:
+    """As `_form_factors`, but written out, so that they stay in the registers of the one formula that reads them."""
+    residues, terms = _by_kind(kernel, inputs)[2], collections.defaultdict(list)
+    turned = {False: propagators, True: jnp.stack([propagators[1], -propagators[0]])}
+    own = functools.cache(lambda pole, is_imaginary: turned[is_imaginary][:, pole])
     for n, (number, pole, is_imaginary, _) in enumerate(kernel.residues):
-        terms[number].append(lax.mul(spread(residues, n), propagator(pole, is_imaginary)))
+        residue = lax.broadcast_in_dim(lax.slice_in_dim(residues, n, n + 1), own(0, False).shape, (0, 3))
+        terms[number].append(lax.mul(residue, own(pole, is_imaginary)))
     return [functools.reduce(lax.add, terms[number]) for number in sorted(terms)]
+
+
+def _in_turns(owners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """[turn, owner]: each takes its items in turn, and any other once it has run out of them; and which are its own."""
+    items = (np.flatnonzero(owners == n) for n in range(owners.max() + 1))
+    chosen = np.array([*itertools.zip_longest(*items, fillvalue=-1)], np.int32)
+    return np.maximum(chosen, 0), chosen >= 0
 
 
 def _through_form_factors(
@@ -134,7 +140,6 @@ def _through_form_factors(
         turned = jnp.stack([-by_form_factor[:, 1], by_form_factor[:, 0]], axis=1)
         form_factor = form_factor + is_imaginary * len(by_form_factor)
         by_form_factor = jnp.concatenate([by_form_factor, turned])
-    propagators = computed_once(propagators)
     real, imaginary = (
         by_form_factor.at[form_factor, part].get(**IN_BOUNDS)
         * propagators.at[part, propagator].get(**IN_BOUNDS)

@@ -15,7 +15,7 @@ from mo_jax.models.seam import AbstractModel, AbstractSpectrum
 from mo_jax.relic import cautions, grid
 from mo_jax.relic.early_freeze_out import USUAL_X, average_around_freeze_out
 from mo_jax.relic.plasma import at_reference
-from mo_jax.relic.quadrature import fast, plan
+from mo_jax.relic.quadrature import fast, plan, shares
 from mo_jax.relic.quadrature.reactions import RowInputs, reactions_of
 from mo_jax.relic.screening import screened_history
 from mo_jax.relic.sommerfeld.crowd import Crowd
@@ -68,7 +68,7 @@ def settings_for(
         if not model.particle(key).odd:
             raise InputError(f"partners must be dark particles, and {key!r} is not one")
         takes_part[model.index_of(key)] = True
-    common = Settings(np.float64(USUAL_X), np.bool_(x_reference is None), b_eps, takes_part, np.False_)  # type: ignore[arg-type]
+    common = Settings(np.float64(USUAL_X), np.bool_(x_reference is None), b_eps, takes_part, *[np.False_] * 3)  # type: ignore[arg-type]
     settings = broadcast_batch(common, (), shape)
     return settings if x_reference is None else settings._replace(x_reference=x_reference)
 
@@ -95,17 +95,15 @@ def _annihilate(
     thermodynamics: Thermodynamics,
 ) -> Channels:
     def keep(channels: Channels) -> Channels:
-        return channels if keep_shares else channels._replace(shares=None)
+        channels = channels if keep_shares else channels._replace(shares=None)
+        return channels if for_derivative else channels._replace(plan=None, reference_slope=None)
 
+    wishes = broadcast_batch(
+        {"by_channel": np.bool_(keep_shares), "for_derivative": np.bool_(for_derivative)}, (), spectrum.shape
+    )
+    settings = settings._replace(**wishes)  # type: ignore[arg-type]
     return map_chunks(
-        _channels,
-        spectrum.shape,
-        spectrum,
-        settings,
-        shared=(thermodynamics,),
-        keep=keep,
-        mode=mode,
-        for_derivative=for_derivative,
+        _channels, spectrum.shape, spectrum, settings, shared=(thermodynamics,), keep=keep, mode=mode
     )
 
 
@@ -165,21 +163,19 @@ def _channels(
     spectra: AbstractSpectrum,
     settings: Settings,
     mode: str,
-    for_derivative: bool,
 ) -> Channels:
     points, status = jax.vmap(_screened)(spectra)
     wanted = present & (status == Status.OK.value)
     model = spectra.model.amplitudes
-    average, shares, delicate, error, flags, slope = average_around_freeze_out(
-        model, points, settings, wanted, thermodynamics, mode, for_derivative
+    average, by_channel, delicate, error, flags, slope = average_around_freeze_out(
+        model, points, settings, wanted, thermodynamics, mode
     )
     crowd = Crowd.around(model, points, average, settings.partners, wanted)
     raised = cautions.around_freeze_out(model, points, crowd, settings.off_shell, delicate)
     raised |= jax.vmap(spectra.model.cautions)(spectra)
     forces = jnp.where(wanted, forces_at(model, points, crowd, average), 0)
-    leading = jnp.argmax(shares, axis=1).astype(jnp.int32)
     return Channels(
-        average, status, error, leading, jnp.max(shares, axis=1), shares, raised, forces, flags, slope
+        average, status, error, *shares.leading(by_channel), by_channel, raised, forces, flags, slope
     )
 
 
@@ -193,9 +189,9 @@ def _sigma_v(
     (points, status), model = jax.vmap(_screened)(spectra), spectra.model.amplitudes
     reactions, wanted = reactions_of(model), present & (status == Status.OK.value)
 
-    def integrate(inputs: RowInputs, is_open: Array, _: Any) -> tuple[Array, None]:
-        selection = plan.selection(flags, is_open & wanted[None], reverse == 1)
-        return (fast.reversible_totals if reverse else fast.totals)(reactions, inputs, selection), None
+    def integrate(inputs: RowInputs, rows: Array, _: Any) -> tuple[Array, None]:
+        rounds = plan.rounds(flags, rows * wanted[None, None], reverse == 1)
+        return (fast.reversible_totals if reverse else fast.totals)(reactions, inputs, rounds), None
 
     return thermal_average(
         reactions, reactions.table(points, settings.off_shell), settings, fast.RATIOS, integrate

@@ -2,7 +2,6 @@
 
 import functools
 
-import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
@@ -10,9 +9,11 @@ SMALLEST_ARGUMENT = 0.5
 
 
 def scaled_k(order: int, z: Array) -> Array:
-    """Within 1e-6 for z >= `SMALLEST_ARGUMENT`."""
-    u = 1 / (z + 2)
-    return functools.reduce(lambda value, term: value * u + term, _polynomial(order), jnp.zeros_like(u))
+    """Within 1e-7 for z >= `SMALLEST_ARGUMENT`."""
+    top, bottom = (
+        functools.reduce(lambda value, term: value * z + term, terms) for terms in _rational(order)
+    )
+    return top / bottom
 
 
 def asymptotic_k1(inverse_z: Array) -> Array:
@@ -21,12 +22,18 @@ def asymptotic_k1(inverse_z: Array) -> Array:
 
 
 @functools.cache
-def _polynomial(order: int) -> list[float]:
+def _rational(order: int, degree: int = 4) -> list[list[float]]:
+    """The coefficients of numerator and denominator, by least squares."""
     from scipy.special import kve  # Slow to import, and needed only while tracing.
 
-    def exact(u: np.ndarray) -> np.ndarray:
-        z = 1 / u - 2
-        return np.sqrt(2 * z / np.pi) * kve(order, z)
-
-    series = np.polynomial.Chebyshev.interpolate(exact, 16, domain=[0, 1 / (SMALLEST_ARGUMENT + 2)])
-    return [float(term) for term in series.convert(kind=np.polynomial.Polynomial).coef[::-1]]
+    z = SMALLEST_ARGUMENT / np.linspace(1e-3, 1, 200) ** 2
+    exact, powers, weights = (
+        np.sqrt(2 * z / np.pi) * kve(order, z),
+        z[:, None] ** -np.arange(1.0, degree + 1),
+        1 + 0 * z,
+    )
+    for _ in range(3):  # Linear once the denominator is multiplied out, which the weights then undo.
+        matrix = np.hstack([powers, -exact[:, None] * powers]) * weights[:, None]
+        top, bottom = np.split(np.linalg.lstsq(matrix, (exact - 1) * weights)[0], 2)
+        weights = 1 / (exact * (1 + powers @ bottom))
+    return [[1.0, *map(float, terms)] for terms in (top, bottom)]

@@ -4,11 +4,13 @@ import itertools
 
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 
 from amplitudes import Model, Point, Spin
 from amplitudes.couplings import combined
+from amplitudes.fusion import anywhere, computed_once, total
 from amplitudes.processes import with_antiparticles
+from amplitudes.sparse import added_by, rows_at
 from mo_jax.cautions import Caution, flags
 from mo_jax.relic import plasma
 from mo_jax.relic.quadrature.reactions import reactions_of
@@ -49,15 +51,18 @@ def _is_near_threshold(model: Model, points: Point, crowd: Crowd, off_shell: Arr
     """Of a final state of two LSPs, with a particle whose width matters and is left out."""
     reactions = reactions_of(model)
     particles, can_be_virtual = reactions.catalogue.particles_of, reactions.catalogue.can_be_virtual
-    chosen = np.unique(particles, axis=0, return_index=True)[1]
-    chosen = chosen[particles[chosen, 0] == particles[chosen, 1]]
-    legs, is_treated = particles[chosen].T, can_be_virtual[chosen].T[:, :, None]
-    masses, widths = crowd.masses[legs[2:]], points.widths.T[legs[2:]]
-    excess = 2 * crowd.lsp_mass[None] - masses.sum(axis=0)
+    is_like = particles[:, 0] == particles[:, 1]
+    finals, first, final_of = np.unique(
+        particles[is_like, 2:], axis=0, return_index=True, return_inverse=True
+    )
+    reaches = np.zeros((len(finals), len(model.particles)))
+    reaches[final_of, particles[is_like, 0]] = 1
+    masses, widths = (rows_at(values, finals.T) for values in (crowd.masses, points.widths.T))
+    excess = 2 * crowd.lsp_mass[None] - total(masses)
     is_below = (excess[None] > -_FAR_BELOW * masses) & (excess[None] < 2 * widths) & ~off_shell[None, None]
     is_blurred = (jnp.abs(excess)[None] < widths) & (widths > crowd.temperature[None, None] / 2)
-    is_lsp = crowd.masses[legs[0]] == crowd.lsp_mass[None]
-    return jnp.any(is_lsp[None] & jnp.where(is_treated, is_below, is_blurred), axis=(0, 1))
+    is_near = anywhere(jnp.where(can_be_virtual[is_like][first].T[:, :, None], is_below, is_blurred))
+    return jnp.any(is_near & (reaches @ (1.0 * (crowd.masses == crowd.lsp_mass[None])) > 0), axis=0)
 
 
 def _has_loose_partner(model: Model, points: Point, crowd: Crowd) -> Array:
@@ -78,15 +83,14 @@ def _has_loose_partner(model: Model, points: Point, crowd: Crowd) -> Array:
     is_linked = (
         _CONVERSION * rates * jnp.minimum(boltzmann[:, None], boltzmann[None]) > _EXPANSION * temperature**2
     )
-    reached = np.arange(len(dark))[:, None] == jnp.argmin(masses, axis=0)[None]
-    for _ in range(min(3, len(dark) - 1)):
-        reached |= jnp.any(is_linked & reached[None], axis=1)
+    is_lsp = np.arange(len(dark))[:, None] == jnp.argmin(masses, axis=0)[None]
+    reached = lax.fori_loop(0, 3, lambda _, reached: reached | anywhere(is_linked & reached[:, None]), is_lsp)
     return jnp.any(counts & ~reached, axis=0)
 
 
 def _links(model: Model, points: Point, crowd: Crowd, dark: np.ndarray) -> Array:
     """[dark, dark, point]: the squared couplings between two, less what it costs to make the third particle."""
-    links = jnp.zeros((len(dark), len(dark), len(crowd.lsp_mass)))
+    shape = len(dark), len(dark), len(crowd.lsp_mass)
     listed = [
         ((first, second, third), coupling)
         for first, second in itertools.combinations(with_antiparticles(model.particles[n] for n in dark), 2)
@@ -97,13 +101,15 @@ def _links(model: Model, points: Point, crowd: Crowd, dark: np.ndarray) -> Array
         ).values()
     ]
     if not listed:
-        return links
+        return jnp.zeros(shape)
     legs = np.array([[model.position[p] for p in particles] for particles, _ in listed]).T
     values = combined([coupling for _, coupling in listed], model.vertices.values(points.parameters))
-    first, second, third = crowd.masses[legs]
+    first, second, third = rows_at(crowd.masses, legs)
     spins = np.array([sorted(p.spin for p in particles) for particles, _ in listed]).T[:, :, None]
     has_dimension = (spins[0] == Spin.SCALAR) & (spins[1] == spins[2]) & (spins[1] != Spin.FERMION)
     squares = (values.real**2 + values.imag**2) / jnp.where(has_dimension, 4 * first * second, 1.0)
     squares /= 1 + (third / (3 * crowd.temperature[None] + jnp.abs(first - second))) ** 4
-    links = links.at[tuple(np.searchsorted(dark, legs[:2]))].add(squares)
-    return links + links.swapaxes(0, 1)
+    links = added_by(
+        squares, np.ravel_multi_index(np.searchsorted(dark, legs[:2]), shape[:2]), len(dark) ** 2
+    ).reshape(shape)
+    return computed_once(links + links.swapaxes(0, 1))

@@ -32,9 +32,9 @@ class AroundFreezeOut(NamedTuple):
     delicate_shares: Array
     """[point, 2], roughly: see `singularities.delicacy`."""
     relative_error: Array
-    plan: Array | None
+    plan: Array
     """For a derivative: see `quadrature.plan`."""
-    reference_slope: ThermalAverage | None
+    reference_slope: ThermalAverage
     """For a derivative: the slope in ln(x_reference) where that has followed freeze-out, and else zero."""
 
 
@@ -53,6 +53,7 @@ class _Search(NamedTuple):
     """The point has its result, and the next pass is a nudge away from it."""
     best: _Estimate
     reference_slope: ThermalAverage
+    by_round: Array
     by_channel: ByChannel
 
 
@@ -63,32 +64,30 @@ def average_around_freeze_out(
     wanted: Array,
     thermodynamics: Thermodynamics,
     mode: str,
-    for_derivative: bool = False,
 ) -> AroundFreezeOut:
     """Points that are not `wanted` cost nothing."""
     reactions, step = reactions_of(model), STEPS[mode]
     table = reactions.table(points, settings.off_shell)
     ratios = grid.ratio(grid.levels(step))
+    may_merge = ~(settings.for_derivative | settings.by_channel) & jnp.all(settings.partners, axis=1)
 
     def one_pass(search: _Search) -> _Search:
-        def integrate(
-            inputs: RowInputs, is_open: Array, dark: Equilibrium
-        ) -> tuple[Array, tuple[Tally, Array]]:
+        def integrate(inputs: RowInputs, rows: Array, dark: Equilibrium) -> tuple[Array, tuple[Tally, Array]]:
             weights = shares.plasma_weights(*dark, thermodynamics, step)
             start = search.by_channel.cleared(search.unsettled & (search.passes > 0))
-            is_open &= (search.unsettled | search.needs_slope)[None]
-            tally = tallied(reactions, inputs, is_open, weights, start, search.unsettled, mode)
+            rows *= (search.unsettled | search.needs_slope)[None, None]
+            tally = tallied(reactions, inputs, rows, weights, start, search.unsettled, may_merge, mode)
             return tally.integrals, (tally, weights)
 
         moved = settings._replace(x_reference=search.x_reference)
         average, (tally, weights) = thermal_average(reactions, table, moved, ratios, integrate)
-        level = jax.vmap(lambda one: freeze_out_level(history(one, thermodynamics)))(average)
+        level = jax.vmap(lambda one: freeze_out_level(history(one, thermodynamics, step)))(average)
         estimate = _Estimate(average, tally.errors, weights, level)
+        by_round = jnp.where(search.unsettled[None, None], tally.by_round, search.by_round)
         return _next(
-            search._replace(by_channel=tally.by_channel),
+            search._replace(by_round=by_round, by_channel=tally.by_channel),
             estimate,
             settings,
-            for_derivative,
             reactions.may_be_feeble,
         )
 
@@ -102,25 +101,29 @@ def average_around_freeze_out(
         needs_slope=jnp.zeros_like(wanted),
         best=_Estimate(nothing, zeros, zeros, jnp.zeros(count)),
         reference_slope=jax.tree.map(jnp.zeros_like, nothing),
-        by_channel=ByChannel.empty(reactions, count, for_derivative),
+        by_round=jnp.zeros((3, len(reactions.groups), count), jnp.uint32),
+        by_channel=ByChannel.empty(reactions, count),
     )
     last = lax.while_loop(lambda search: jnp.any(search.unsettled | search.needs_slope), one_pass, first)
 
     average, errors, weights, level = last.best
     weighted, rule = weights * average.integrals, grid.tail_weights(step, grid.REFERENCE_LEVEL)
+    flags = lax.cond(
+        jnp.any(settings.for_derivative),
+        lambda: plan.of(reactions, last.by_round, last.by_channel.tails[:, 0] / (weighted @ rule)[:, None]),
+        lambda: jnp.zeros_like(last.by_round.transpose(2, 0, 1)),
+    )
     return AroundFreezeOut(
         average,
         shares.at_freeze_out(last.by_channel.tails, weighted, level),
-        last.by_channel.delicate / (weighted @ grid.tail_weights(step, grid.REFERENCE_LEVEL - 1))[:, None],
+        last.by_channel.delicate / (weighted @ rule)[:, None],
         (weights * errors) @ rule / (weighted @ rule),
-        plan.from_sizes(last.by_channel.sizes, weighted @ rule) if for_derivative else None,
-        last.reference_slope if for_derivative else None,
+        flags,
+        last.reference_slope,
     )
 
 
-def _next(
-    search: _Search, estimate: _Estimate, settings: Settings, for_derivative: bool, may_return: bool
-) -> _Search:
+def _next(search: _Search, estimate: _Estimate, settings: Settings, may_return: bool) -> _Search:
     best = _where(search.unsettled, estimate, search.best)
     slope = jax.tree.map(lambda new, old: (new - old) / _NUDGE, estimate.average, best.average)
 
@@ -143,7 +146,7 @@ def _next(
         passes=search.passes + 1,
         x_reference=jnp.where(moves, aim, search.x_reference * (1 + _NUDGE)),
         unsettled=moves,
-        needs_slope=search.unsettled & ~moves & has_followed & for_derivative,
+        needs_slope=search.unsettled & ~moves & has_followed & settings.for_derivative,
         best=best,
         reference_slope=_where(search.needs_slope, slope, search.reference_slope),
     )

@@ -24,7 +24,9 @@ def freeze_out_level(past: History) -> Array:
 
     frozen = lax.stop_gradient(excess)
     after = jnp.maximum(jnp.argmax(frozen < 0), 1)
-    level = grid.FINE_STEP * (after - jnp.clip(frozen[after] / (frozen[after] - frozen[after - 1]), 0.0, 1.0))
+    level = grid.step_of(len(excess)) * (
+        after - jnp.clip(frozen[after] / (frozen[after] - frozen[after - 1]), 0.0, 1.0)
+    )
     # From the root, Newton's step has the derivative of the implicit function theorem; two have its second.
     level = newton(newton(newton(level, frozen), excess), excess)
     early = grid.level_of(grid.ratio(0) * jnp.maximum(1 + jnp.minimum(frozen[0], 0) / past.x[0], 0.3), jnp)

@@ -45,9 +45,9 @@ def lagrange_weights(position: Any, count: int) -> list[Any]:
     return weights
 
 
-def refinement(count: int) -> np.ndarray:
-    """[fine level, node]: interpolation through the six nearest of `count` nodes."""
-    positions = levels(FINE_STEP) * (count - 1) / LAST_LEVEL
+def refinement(count: int, step: float) -> np.ndarray:
+    """[level, node]: interpolation through the six nearest of `count` nodes."""
+    positions = levels(step) * (count - 1) / LAST_LEVEL
     matrix = np.zeros((len(positions), count))
     for row, position in zip(matrix, positions, strict=True):
         first = int(np.clip(np.floor(position) - 2, 0, count - 6))

@@ -12,12 +12,13 @@ the peak once. Well above the threshold, the average hands over to the process o
 import functools
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 
 from amplitudes.catalogue import Outline
-from amplitudes.fusion import computed_once, total
+from amplitudes.fusion import computed_once, looked_up, total
 from amplitudes.kinematics import smooth_step
 from mo_jax.relic.quadrature.peaks import arcsinh, sinh_cosh
 
@@ -92,15 +93,27 @@ def node_count(turns: Array | int, refinement: int = 1) -> Array | int:
 
 
 def node(number: Array, refinement: int = 1) -> Node:
-    return Node(*(jnp.asarray(values)[number] for values in _nodes(refinement)))
+    return Node(*(looked_up(values, number) for values in _nodes(refinement)))
 
 
 def virtual(
     outline: Outline, final: FinalState, node: Node, share: Array, energy: Array, spread: Array
 ) -> Virtual:
     """Rows at one node, for pairs whose sqrt(s) is near `energy`, within `spread`."""
+    weight, scales = lax.cond(
+        node.turn == 0,
+        lambda: (1 - share, jnp.ones_like(final.masses)),
+        jax.checkpoint(lambda: _weight_and_scales(final, node, share, energy, spread)),
+    )
+    masses = computed_once(outline.signed_masses * jnp.pad(scales, ((2, 0), (0, 0)), constant_values=1.0))
+    return Virtual(outline._replace(signed_masses=masses), weight, scales)
+
+
+def _weight_and_scales(
+    final: FinalState, node: Node, share: Array, energy: Array, spread: Array
+) -> tuple[Array, Array]:
     is_third = (final.widths[0] > 0) & (node.turn < 2)
-    is_off_shell = (node.turn > 0) & (node.turn <= final.turns)
+    is_off_shell = node.turn <= final.turns
     mass, width, least = (
         jnp.where(is_off_shell, jnp.where(is_third, own[0], own[1]), harmless)
         for own, harmless in zip(final, (1.0, 1.0, 0.0), strict=True)
@@ -117,11 +130,8 @@ def virtual(
     shape = jnp.where(least > 0, (q**2 + mass**2) / (2 * mass**2) * into_w(q) / into_w(mass), 1.0)
     density = 2 / np.pi * q**3 * width / mass * shape / ((q**2 - mass**2) ** 2 + (mass * both) ** 2)
     twice = 1 + ((final.masses[0] == final.masses[1]) & (final.widths[0] > 0) & (final.widths[1] > 0))
-    weight = jnp.where(node.turn == 0, 1 - share, is_off_shell * share * twice * density * step)
     scales = jnp.where(is_off_shell[None] & jnp.stack([is_third, ~is_third]), (q / mass)[None], 1.0)
-    weight, scales = computed_once((weight, scales))
-    masses = outline.signed_masses * jnp.pad(scales, ((2, 0), (0, 0)), constant_values=1.0)
-    return Virtual(outline._replace(signed_masses=masses), weight, scales)
+    return is_off_shell * share * twice * density * step, scales
 
 
 def _placed(

@@ -1,4 +1,4 @@
-"""The terms of one point's Boltzmann equation, dY / dx = -lambda (Y^2 - Y_eq^2), on the fine grid."""
+"""The terms of one point's Boltzmann equation, dY / dx = -lambda (Y^2 - Y_eq^2), on a grid of levels."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,6 @@ from thermo_tables import Thermodynamics
 PLANCK_MASS = 1.22089e19
 OMEGA_PER_MASS_AND_ABUNDANCE = 2.744e8
 """Today's entropy density over the critical density for h = 1, per GeV."""
-LEVELS = grid.levels(grid.FINE_STEP)
 
 
 class History(NamedTuple):
@@ -26,7 +25,7 @@ class History(NamedTuple):
     @property
     def x_slope(self) -> Array:
         """dx / d level"""
-        return self.x * grid.log_slope(LEVELS)
+        return self.x * grid.log_slope(grid.levels(grid.step_of(len(self.x))))
 
     @property
     def dilution_rate(self) -> Array:
@@ -39,9 +38,9 @@ class History(NamedTuple):
         return self.collision_rate[-1] * self.x[-1]
 
 
-def history(average: ThermalAverage, thermodynamics: Thermodynamics) -> History:
-    mass, x = average.mass, average.x_reference * grid.ratio(LEVELS)
-    refine = grid.refinement(len(average.sigma_v))
+def history(average: ThermalAverage, thermodynamics: Thermodynamics, step: float = grid.FINE_STEP) -> History:
+    mass, x = average.mass, average.x_reference * grid.ratio(grid.levels(step))
+    refine = grid.refinement(len(average.sigma_v), step)
     # Interpolation is logarithmic above this floor and linear below, where a p-wave fades to nothing.
     floor = 0.01 * jnp.abs(at_reference(average.sigma_v)) + 1e-60
     sigma_v = jnp.exp(refine @ jnp.log(jnp.maximum(average.sigma_v, -floor / 2) + floor)) - floor
@@ -61,11 +60,11 @@ def at_reference(values: Array) -> Array:
 
 def derivative(values: Array) -> Array:
     """In the level."""
-    return jnp.asarray(jnp.gradient(values, grid.FINE_STEP))
+    return jnp.asarray(jnp.gradient(values, grid.step_of(len(values))))
 
 
 def interpolated(values: Array, level: Array) -> Array:
-    """By the cubic through the four nearest values of the fine grid."""
-    position = level / grid.FINE_STEP
+    """By the cubic through the four nearest values."""
+    position = level / grid.step_of(len(values))
     first = jnp.clip(jnp.floor(position).astype(jnp.int32) - 1, 0, len(values) - 4)
     return jnp.stack(grid.lagrange_weights(position - first, 4)) @ lax.dynamic_slice_in_dim(values, first, 4)

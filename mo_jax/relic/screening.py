@@ -18,7 +18,7 @@ def screened_history(
     thermodynamics: Thermodynamics, average: ThermalAverage, status: Array
 ) -> tuple[History, Array, Array]:
     """One point's Boltzmann equation, or a harmless one if it failed; the level of freeze-out; the status."""
-    trial = plasma.history(jax.lax.stop_gradient(average), thermodynamics)
+    trial = plasma.history(jax.lax.stop_gradient(average), thermodynamics, average.step)
     x_f = average.x_reference * grid.ratio(freeze_out.freeze_out_level(trial), jnp)
     status = first_failure(
         status,

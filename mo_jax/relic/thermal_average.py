@@ -40,6 +40,10 @@ class Settings(NamedTuple):
     """[point, particle]: which may coannihilate. The lightest always does."""
     off_shell: Array
     """Whether W, Z and top may be off their shells in final states."""
+    by_channel: Array
+    """Whether the share of every channel is wanted."""
+    for_derivative: Array
+    """Whether a derivative will follow, for which the value then leaves what it has found."""
 
 
 class Equilibrium(NamedTuple):
@@ -89,7 +93,7 @@ def thermal_average(
 ) -> tuple[ThermalAverage, Extra]:
     """For a chunk of points, from their `table` of masses and couplings, at x = `ratios` times the reference.
 
-    `integrate` sums the reactions [term, point] that are open, and may have more to tell.
+    `integrate` sums the reactions, given those that are `Reactions.open`, and may have more to tell.
     """
     masses, dark = reactions.masses(table), reactions.dark
     mass = jnp.min(masses[dark], axis=0)

@@ -28,7 +28,7 @@ def loop_integral(*squared_masses: Array) -> Array:
     scale = functools.reduce(operator.add, masses) + 1e-6
     nodes = _NODES.reshape(-1, *(1,) * scale.ndim)
     denominator = functools.reduce(operator.mul, [nodes + (mass / scale)[None] for mass in masses])
-    return _STEP * jnp.sum(nodes**2 / denominator, axis=0) / scale ** (len(masses) - 2)
+    return _STEP * jnp.sum(computed_once(nodes**2 / denominator), axis=0) / scale ** (len(masses) - 2)
 
 
 class PairIntegrals(NamedTuple):

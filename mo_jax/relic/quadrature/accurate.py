@@ -1,6 +1,5 @@
 """The accurate mode: adaptive Simpson in w = sqrt(E / T). Every row of a tile walks up its range at its own pace."""
 
-from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 import jax.numpy as jnp
@@ -11,8 +10,7 @@ from amplitudes.kinematics import Collision
 from mo_jax.relic import grid, off_shell
 from mo_jax.relic.bessel import scaled_k
 from mo_jax.relic.quadrature import angles, singularities
-from mo_jax.relic.quadrature.queue import Lanes, Queue
-from mo_jax.relic.quadrature.reactions import Reactions, RowInputs
+from mo_jax.relic.quadrature.reactions import Add, LaneInputs, Reactions, RowInputs, turns_taken
 from mo_jax.relic.quadrature.rows import Rows
 
 State = TypeVar("State")
@@ -37,32 +35,35 @@ class _Walk(NamedTuple):
 def sweep(
     reactions: Reactions,
     chunk: RowInputs,
-    is_open: Array,
-    add: Callable[[State, Lanes, Array, Array, Array], State],
+    rows: Array,
+    add: Add[State],
     state: State,
-) -> State:
-    """Adds the thermal integrals [temperature, lane] of all rows, their delicacy and their errors to `state`."""
-    turns = reactions.turns(chunk)
+) -> tuple[Array, Array, State]:
+    """The sums [point, temperature] of the integrals and of their errors."""
+    Carry = tuple[Array, Array, State]
 
-    def one_node(number: Array, state: State) -> State:
+    def one_node(number: Array, carry: Carry) -> Carry:
         node = off_shell.node(number, _REFINEMENT)
-        queue = Queue.of(is_open & (turns >= node.turn), reactions.catalogue.kernel_of)
+        queue = reactions.groups.queue(rows[node.turn])
 
-        def one_tile(number: Array, state: State) -> State:
+        def one_tile(number: Array, carry: Carry) -> Carry:
             kernel, lanes = queue.tile(number)
             values = reactions.gather(chunk, lanes)
-            return add(
-                state, lanes, *_integrals(reactions, kernel, values, reactions.rows(values, lanes.term, node))
+            integrals, delicacy, errors = _integrals(
+                reactions, kernel, values, reactions.rows(values, lanes.term, node)
             )
+            totals = lanes.add_to_points(carry[0], integrals), lanes.add_to_points(carry[1], errors)
+            return *totals, add(carry[2], lanes, integrals, delicacy)[0]
 
-        return lax.fori_loop(jnp.int32(0), queue.tile_count, one_tile, state)
+        return lax.fori_loop(jnp.int32(0), queue.tile_count, one_tile, carry)
 
-    count = off_shell.node_count(jnp.max(turns * is_open).astype(jnp.int32), _REFINEMENT)
-    return lax.fori_loop(jnp.int32(0), count, one_node, state)
+    count = off_shell.node_count(turns_taken(rows) - 1, _REFINEMENT)
+    zeros = jnp.zeros((rows.shape[-1], len(_RATIOS)))
+    return lax.fori_loop(jnp.int32(0), count, one_node, (zeros, zeros, state))
 
 
 def _integrals(
-    reactions: Reactions, kernel: Array, values: RowInputs, rows: Rows
+    reactions: Reactions, kernel: Array, values: LaneInputs, rows: Rows
 ) -> tuple[Array, Array, Array]:
     temperature, outline = rows.scales.temperature[None], rows.outline
     on_shell = singularities.on_shell_nearness(rows, reach=6.0)
@@ -111,7 +112,7 @@ def _integrals(
 
 
 def _spectral_density(
-    reactions: Reactions, kernel: Array, values: RowInputs, rows: Rows, collision: Collision, on_shell: Array
+    reactions: Reactions, kernel: Array, values: LaneInputs, rows: Rows, collision: Collision, on_shell: Array
 ) -> Array:
     """With 16 angles, or with 32 around each exchanged particle that is on shell or close to it."""
     count = jnp.sum(on_shell > 0, axis=0)

@@ -1,30 +1,29 @@
 """The fast mode's rule near poles and thresholds.
 
 A smooth partition of unity gives each sharp singularity its part of the integrand, and the threshold the rest. A
-*job* integrates one part on 40 Gauss nodes that crowd around it. Each exchanged particle that can go on shell has
-its own set of parts, with four jobs of three angles for each.
+*job* integrates one part on Gauss nodes that crowd around it. Each exchanged particle that can go on shell has its
+own set of parts, whose angles crowd around its pole.
 """
 
 import itertools
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import TypeVar
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from amplitudes.fusion import picked, smallest, total
+from amplitudes.fusion import computed_once, picked, smallest, total
 from mo_jax.relic.bessel import asymptotic_k1
 from mo_jax.relic.quadrature import angles, singularities
+from mo_jax.relic.quadrature.jobs import SMOOTH, Jobs, Panel
 from mo_jax.relic.quadrature.peaks import arcsinh, part_of_peak, sinh_cosh
 from mo_jax.relic.quadrature.plain_rule import ANGLES, ENERGIES, Nodes, Validity
 from mo_jax.relic.quadrature.rows import Rows
 from mo_jax.relic.quadrature.singularities import Singularities
 
-LANES = 8
-"""A job fills this many rows of a tile."""
-SMOOTH = -1
-_ANGLE_GROUPS = 4
+Tree = TypeVar("Tree")
 _SHARP = 0.6
 """A singularity this far from the real axis of sqrt(E / T) is resolved by any 40 nodes."""
 _FAR, _NO_DAMPING = 1e3, 1e-9
@@ -37,17 +36,9 @@ _FINEST, _CORE = 1e-6, 300.0
 What they leave bare holds at most 0.2% of the peak."""
 
 
-class Jobs(NamedTuple):
-    exchange: Array
-    """The exchanged particle that it belongs to, or `SMOOTH`."""
-    number: Array
-    """Among that particle's jobs."""
-
-
 def job_counts(rows: Rows, validity: Validity, in_energy: Singularities) -> Array:
     """[1 + exchange, row], with those of the part that is smooth in angle first."""
-    outline = rows.outline
-    parts = 1 + total(_is_sharp(in_energy).astype(jnp.int32))
+    outline, parts = rows.outline, 1 + total(_is_sharp(in_energy).astype(jnp.int32))
     edges = singularities.window_edges(
         rows,
         jnp.abs(outline.exchange_masses),
@@ -56,38 +47,42 @@ def job_counts(rows: Rows, validity: Validity, in_energy: Singularities) -> Arra
     )
     more = total(_is_sharp(edges).astype(jnp.int32).reshape(2, *validity.on_shell.shape))
     smooth = jnp.where((validity.smooth_in_angle > 0) & (validity.limit < 1), parts, 0)
-    on_shell = jnp.where(validity.on_shell > 0, _ANGLE_GROUPS * (parts[None] + more), 0)
-    return jnp.concatenate([smooth[None], on_shell])
+    return jnp.concatenate([smooth[None], jnp.where(validity.on_shell > 0, parts[None] + more, 0)])
 
 
 def nodes(rows: Rows, validity: Validity, found: Singularities, jobs: Jobs) -> Nodes:
-    plain = rows.angles(ANGLES)
-    temperature, is_smooth = rows.scales.temperature[None], jobs.exchange == SMOOTH
+    outline, panel, is_smooth = rows.outline, jobs.panel, jobs.exchange == SMOOTH
+    chosen = jnp.arange(len(validity.on_shell))[:, None] == jnp.maximum(jobs.exchange, 0)[None]
 
-    def all_smooth() -> Nodes:
-        energy, weights = (a * temperature for a in _energies(found, jobs.number))
-        return Nodes(energy, jnp.broadcast_to(plain[0], (ANGLES, *energy.shape)), plain[1] * weights[None])
+    def if_on_shell(compute: Callable[[], Tree], otherwise: Tree) -> Tree:
+        """Most steps have no such lane."""
 
-    def some_on_shell() -> Nodes:
-        outline, importance = rows.outline, jnp.where(is_smooth[None], 1.0, validity.on_shell)
-        chosen = jnp.arange(len(importance))[:, None] == jnp.maximum(jobs.exchange, 0)[None]
+        def by_lane() -> Tree:
+            return jax.tree.map(
+                lambda a, b: jnp.where(jnp.broadcast_to(is_smooth, a.shape), a, b), otherwise, compute()
+            )
+
+        return lax.cond(jnp.all(is_smooth), lambda: otherwise, jax.checkpoint(by_lane))
+
+    def window_edges() -> Singularities:
         mass, width = (
             picked(chosen, jnp.abs(outline.exchange_masses)),
             picked(chosen, outline.exchange_widths),
         )
-        edges = singularities.window_edges(rows, mass, width, 2 * jobs.exchange >= len(chosen))
-        edges = jax.tree.map(lambda part: jnp.where(is_smooth[None], _FAR, part), edges)
-        number = jnp.where(is_smooth, jobs.number, jobs.number // _ANGLE_GROUPS)
-        energy, weights = (a * temperature for a in _energies(found.joined(edges), number))
-        rule = np.polynomial.legendre.leggauss(_ANGLE_GROUPS * ANGLES)
-        group = (jnp.asarray(a.reshape(-1, ANGLES).T)[:, None, jobs.number % _ANGLE_GROUPS] for a in rule)
-        mapped = angles.around_exchange(outline, rows.collision(energy), importance, chosen, *group)
-        cos, angle_weights = (
-            jnp.where(is_smooth[None, None], a, b) for a, b in zip(plain, mapped, strict=True)
-        )
-        return Nodes(energy, cos, angle_weights * weights[None])
+        return singularities.window_edges(rows, mass, width, 2 * jobs.exchange >= len(chosen))
 
-    return lax.cond(jnp.all(is_smooth), all_smooth, some_on_shell)
+    def around_exchange() -> tuple[Array, ...]:
+        importance = jnp.where(is_smooth[None], 1.0, validity.on_shell)
+        rule = panel.angles[:, None], panel.angle_weights[:, None]
+        return angles.around_exchange(outline, rows.collision(energy), importance, chosen, *rule)
+
+    edges = if_on_shell(window_edges, Singularities(*jnp.full((2, 2, len(is_smooth)), _FAR)))
+    energy, weights = (
+        a * rows.scales.temperature[None] for a in _energies(found.joined(edges), jobs.part, panel)
+    )
+    plain = tuple(jnp.broadcast_to(a, (ANGLES, *energy.shape)) for a in rows.angles(ANGLES))
+    cos, angle_weights = if_on_shell(around_exchange, plain)
+    return Nodes(energy, cos, angle_weights * weights[None])
 
 
 def thermal(
@@ -117,21 +112,20 @@ def _is_sharp(found: Singularities) -> Array:
     return is_narrow & (found.energy > -found.damping) & (found.energy < _LAST_ROOT**2)
 
 
-def _energies(found: Singularities, part: Array) -> tuple[Array, Array]:
+def _energies(found: Singularities, part: Array, panel: Panel) -> tuple[Array, Array]:
     """Energies and weights, in units of the temperature. Part 0 is the threshold's."""
     is_sharp = _is_sharp(found)
     distance = smallest(jnp.where(is_sharp, 1.0, jnp.minimum(found.modulus, 1.0)))[None]
     peaks = Singularities(-distance, _NO_DAMPING + 0 * distance).joined(found)
     counts = jnp.concatenate([jnp.ones_like(is_sharp[:1]), is_sharp])
     chosen = counts & (jnp.stack(list(itertools.accumulate(counts.astype(jnp.int32)))) == part[None] + 1)
-    centre, spread = Singularities(*(picked(chosen, a)[None] for a in peaks)).roots()
+    centre, spread = computed_once(Singularities(*(picked(chosen, a)[None] for a in peaks)).roots())
     sharpness = jnp.minimum(jnp.maximum(spread, _FINEST) / _BEND, 1.0)
     low, high = (arcsinh(sinh_cosh((end - centre) / _BEND)[0] / sharpness) for end in (0.0, _LAST_ROOT))
-    rule = np.polynomial.legendre.leggauss(LANES * ENERGIES)
-    nodes, weights = (jnp.asarray(np.tile(a.reshape(LANES, ENERGIES).T, len(part) // LANES)) for a in rule)
-    sinh, cosh = sinh_cosh((high + low) / 2 + (high - low) / 2 * nodes)
+    sinh, cosh = sinh_cosh((high + low) / 2 + (high - low) / 2 * panel.energies)
     scale = _BEND * jnp.where((jnp.abs(sinh) < _CORE) & (spread < _FINEST), spread / _FINEST, 1.0)
-    root = centre + scale * arcsinh(sharpness * sinh)
+    root = computed_once(centre + scale * arcsinh(sharpness * sinh))
     slope = (high - low) / 2 * scale * sharpness * cosh / jnp.sqrt(1 + (sharpness * sinh) ** 2)
     distances = [root**2 - energy[None] for energy in peaks.energy]
-    return root**2, weights * slope * 2 * root * part_of_peak(chosen, 1.0 * counts, distances, peaks.damping)
+    share = part_of_peak(chosen, 1.0 * counts, distances, peaks.damping)
+    return root**2, panel.energy_weights * slope * 2 * root * share

@@ -1,6 +1,8 @@
-"""The fast mode: a round of all rows with the plain rule, then a round of those that need the careful rule.
+"""The fast mode, in three rounds.
 
-Rows with a particle off shell go through both rounds again, at each of its masses.
+Every row gets the plain rule. Where that may leave something out, the careful rule adds it with a few nodes. Where
+this turns out to matter, it is taken again with all. Rows with a particle off shell go through each round again, at
+each of its masses.
 """
 
 import functools
@@ -12,25 +14,21 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from amplitudes.fusion import IN_BOUNDS, computed_once, looked_up
 from mo_jax.relic import grid, off_shell
 from mo_jax.relic.quadrature import careful_rule, plain_rule, singularities
-from mo_jax.relic.quadrature.careful_rule import Jobs
+from mo_jax.relic.quadrature.jobs import JobList, Jobs, Rule
 from mo_jax.relic.quadrature.plain_rule import Validity
-from mo_jax.relic.quadrature.queue import Lanes, Queue
-from mo_jax.relic.quadrature.reactions import Reactions, RowInputs
+from mo_jax.relic.quadrature.queue import Lanes, tile_width
+from mo_jax.relic.quadrature.reactions import Add, LaneInputs, Reactions, RowInputs, turns_taken
 
 State = TypeVar("State")
 STEP = 1.0
 RATIOS = grid.ratio(grid.levels(STEP))
 _NEGLIGIBLE = 2e-5
-"""The careful rule, which costs up to 400 plain rows, is skipped if it can add at most this share."""
-
-
-class Selection(NamedTuple):
-    """[term, point]: the rows of each round."""
-
-    plain: Array
-    careful: Array
+"""The careful rule is skipped if it can add at most this share."""
+_SMALL = 3e-4
+"""It stays rough if none of its panels adds more than this share."""
 
 
 class _Step(NamedTuple):
@@ -42,81 +40,79 @@ class _Step(NamedTuple):
 
 
 def sweep(
-    reactions: Reactions,
-    chunk: RowInputs,
-    is_open: Array,
-    add: Callable[[State, Lanes, Array, Array, Array], State],
-    state: State,
-) -> State:
-    """Adds the thermal integrals [temperature, lane] of all rows to `state`, with their delicacy and round."""
+    reactions: Reactions, chunk: RowInputs, rows: Array, may_merge: Array, add: Add[State], state: State
+) -> tuple[Array, Array, State]:
+    """The sum of the integrals [point, temperature] of the open `rows`; and the words of those in each round.
 
-    def visit(carry: tuple[State, Array, Array], step: _Step) -> tuple[State, Array, Array]:
-        (state, at_reference, stakes), lanes = carry, step.lanes
-        integrals, (stake, delicacy) = _integrals(reactions, step, _gathered(reactions, chunk, step))
-        point = jnp.where(lanes.busy & step.is_plain, lanes.point, len(at_reference))
-        return (
-            add(state, lanes, integrals, delicacy, step.is_plain),
-            at_reference.at[point].add(integrals[grid.REFERENCE_LEVEL], mode="drop"),
-            stakes.at[lanes.term, point].max(stake, mode="drop"),
+    At points that `may_merge`, `add` is shown only one row of degenerate generations.
+    """
+    copies = reactions.twins.copies(chunk.table, may_merge)
+    rows &= reactions.twins.needed(copies)[None]
+
+    def visit(carry: tuple[Array, Array, State], step: _Step) -> tuple[Array, Array, State]:
+        (sums, stakes, state), lanes = carry, step.lanes
+        integrals, (left_out, delicacy) = _integrals(reactions, step, reactions.gather(chunk, lanes))
+        count = reactions.twins.of_lanes(copies, lanes)[None]
+        state, size = add(state, lanes, integrals, count * delicacy)
+        stake = jnp.where(lanes.busy, jnp.where(step.is_plain, left_out, size), 0.0)
+        sums = lanes.add_to_points(sums, count * computed_once(jnp.concatenate([integrals, size[None]])))
+        return sums, stakes.at[lanes.term * points + lanes.point].max(_size_class(stake), **IN_BOUNDS), state
+
+    def one_round(carry: tuple[Array, Array, State], rule: Array) -> tuple[tuple[Array, Array, State], Array]:
+        chosen, sums, state = carry
+        start = sums, jnp.zeros(len(reactions.channel_of) * points, jnp.int16), state
+        sums, stakes, state = _round(reactions, chunk, rule, rows & chosen[None], visit, start)
+        least = jnp.where(
+            rule == Rule.PLAIN.value, _NEGLIGIBLE * sums[:, grid.REFERENCE_LEVEL], _SMALL * sums[:, -1]
         )
+        return (
+            reactions.groups.words(stakes.reshape(-1, points) > _size_class(least)[None]),
+            sums,
+            state,
+        ), chosen
 
-    def needs_care(carry: tuple[State, Array, Array]) -> Array:
-        return carry[2] > _NEGLIGIBLE * jnp.abs(carry[1])[None]
+    points, rules = rows.shape[-1], np.array([Rule.PLAIN, Rule.ROUGH, Rule.FINE_FOR_ROUGH], np.int32)
+    (_, sums, state), chosen = lax.scan(
+        one_round, (rows[0], jnp.zeros((points, len(RATIOS) + 1)), state), rules
+    )
+    return sums[:, :-1], chosen, state
 
-    start = state, jnp.zeros(is_open.shape[1]), jnp.zeros(is_open.shape)
-    return _both_rounds(reactions, chunk, is_open, needs_care, visit, start)[0]
+
+def _size_class(values: Array) -> Array:
+    """The leading bits, which order sizes to 6% in a quarter of the memory."""
+    return (lax.bitcast_convert_type(jnp.abs(values), jnp.int64) >> 48).astype(jnp.int16)
 
 
-def totals(reactions: Reactions, chunk: RowInputs, selection: Selection) -> Array:
-    """The sum of the integrals [point, temperature]."""
+def totals(reactions: Reactions, chunk: RowInputs, rows: Array) -> Array:
+    """As `sweep`, for `rows` [plain, rough or fine; turn; group; point] whose rules are known."""
 
     def visit(sums: Array, step: _Step) -> Array:
-        return add_to_points(
-            sums, step.lanes, _integrals(reactions, step, _gathered(reactions, chunk, step))[0]
+        return step.lanes.add_to_points(
+            sums, _integrals(reactions, step, reactions.gather(chunk, step.lanes))[0]
         )
 
-    zeros = jnp.zeros((chunk.scales.shape[1], len(RATIOS)))
-    return _both_rounds(reactions, chunk, selection.plain, lambda _: selection.careful, visit, zeros)
-
-
-def add_to_points(totals: Array, lanes: Lanes, integrals: Array) -> Array:
-    # Single numbers, not rows: XLA would transpose all the totals for each tile.
-    count = len(integrals)
-    positions = (
-        jnp.where(lanes.busy, lanes.point, len(totals))[None] * count
-        + np.arange(count, dtype=np.int32)[:, None]
-    )
-    return totals.ravel().at[positions].add(integrals, mode="drop").reshape(totals.shape)
+    return _known_rounds(reactions, chunk, rows, visit, jnp.zeros((rows.shape[-1], len(RATIOS))))
 
 
 def _pull_back(
-    reactions: Reactions, saved: tuple[RowInputs, Selection], cotangent: Array
+    reactions: Reactions, saved: tuple[RowInputs, Array], cotangent: Array
 ) -> tuple[RowInputs, None]:
     """Rows do not depend on each other, so the reverse pass is another sweep, and nothing is stored for it."""
-    chunk, selection = saved
+    chunk, rows = saved
 
     def visit(sums: RowInputs, step: _Step) -> RowInputs:
         integrals = functools.partial(_integrals, reactions, step)
-        back = jax.vjp(integrals, _gathered(reactions, chunk, step), has_aux=True)[1]
-        return reactions.scatter(sums, step.lanes, *back(cotangent[step.lanes.point].T))
+        back = jax.vjp(integrals, reactions.gather(chunk, step.lanes), has_aux=True)[1]
+        return reactions.scatter(sums, step.lanes, *back(step.lanes.of_points(cotangent)))
 
-    zeros = jax.tree.map(jnp.zeros_like, chunk)
-    return _both_rounds(reactions, chunk, selection.plain, lambda _: selection.careful, visit, zeros), None
+    return _known_rounds(reactions, chunk, rows, visit, jax.tree.map(jnp.zeros_like, chunk)), None
 
 
 reversible_totals = jax.custom_vjp(totals, nondiff_argnums=(0,))
 reversible_totals.defvjp(lambda reactions, *arguments: (totals(reactions, *arguments), arguments), _pull_back)
 
 
-def _gathered(reactions: Reactions, chunk: RowInputs, step: _Step) -> RowInputs:
-    def once_for_each_job() -> RowInputs:
-        values = reactions.gather(chunk, jax.tree.map(lambda leaf: leaf[:: careful_rule.LANES], step.lanes))
-        return jax.tree.map(lambda leaf: jnp.repeat(leaf, careful_rule.LANES, axis=1), values)
-
-    return lax.cond(step.is_plain, lambda: reactions.gather(chunk, step.lanes), once_for_each_job)
-
-
-def _integrals(reactions: Reactions, step: _Step, values: RowInputs) -> tuple[Array, tuple[Array, Array]]:
+def _integrals(reactions: Reactions, step: _Step, values: LaneInputs) -> tuple[Array, tuple[Array, Array]]:
     """[temperature, lane]; the most that the careful rule could add to a plain step, and the delicacy."""
     rows = reactions.rows(values, step.lanes.term, step.node)
     found = singularities.in_energy(rows, step.node.turn > 0)
@@ -131,8 +127,7 @@ def _integrals(reactions: Reactions, step: _Step, values: RowInputs) -> tuple[Ar
     )
     collision = rows.collision(energy)
     density = reactions.spectral_density(step.kernel, values, rows, collision, cos, weights)
-    density = jnp.where(singularities.diverges(rows, found)[None], jnp.nan, density)
-    integrals, stake = either(
+    integrals, left_out = either(
         lambda: (
             plain_rule.thermal(rows, validity, density, RATIOS),
             plain_rule.left_out(rows, validity, found, collision, density),
@@ -143,72 +138,61 @@ def _integrals(reactions: Reactions, step: _Step, values: RowInputs) -> tuple[Ar
         ),
     )
     factor = rows.threshold_factor(RATIOS)
-    stake = lax.stop_gradient(jnp.where(rows.weight > 0, stake * factor[grid.REFERENCE_LEVEL], 0.0))
-    return integrals * factor, (stake, singularities.delicacy(rows, found))
+    left_out = lax.stop_gradient(jnp.where(rows.weight > 0, left_out * factor[grid.REFERENCE_LEVEL], 0.0))
+    is_infinite = computed_once(singularities.diverges(rows, found))
+    integrals = computed_once(jnp.where(is_infinite[None], jnp.nan, integrals * factor))
+    return integrals, (left_out, singularities.delicacy(rows, found))
 
 
-def _both_rounds(
+def _known_rounds(
+    reactions: Reactions, chunk: RowInputs, rows: Array, visit: Callable[[State, _Step], State], state: State
+) -> State:
+    def one_round(rule: Array, state: State) -> State:
+        return _round(reactions, chunk, rule, looked_up(rows, rule), visit, state)
+
+    return lax.fori_loop(np.int32(Rule.PLAIN), np.int32(Rule.FINE + 1), one_round, state)
+
+
+def _round(
     reactions: Reactions,
     chunk: RowInputs,
-    is_open: Array,
-    needs_care: Callable[[State], Array],
+    rule: Array,
+    rows: Array,
     visit: Callable[[State, _Step], State],
     state: State,
 ) -> State:
-    """`visit` is traced once for both rounds, so that each kernel compiles once."""
+    """All rounds are trips of one loop around this, so that each kernel compiles once."""
+    width, is_plain = tile_width(rows.shape[-1]), rule == Rule.PLAIN.value
 
-    def jobs_through(lanes: Lanes, node: off_shell.Node) -> Array:
-        """The running count of careful jobs, over the exchanges of each row in turn."""
-        rows = reactions.rows(reactions.gather(lax.stop_gradient(chunk), lanes), lanes.term, node)
-        found = singularities.in_energy(rows, node.turn > 0)
-        counts = careful_rule.job_counts(rows, Validity.of(rows, found), found)
-        return jnp.cumsum(jnp.where(lanes.busy[None], counts, 0).T.ravel(), dtype=jnp.int32)
+    def careful_jobs(lanes: Lanes, node: off_shell.Node) -> JobList:
+        values = reactions.gather(lax.stop_gradient(chunk), lanes)
+        own = reactions.rows(values, lanes.term, node)
+        found = singularities.in_energy(own, node.turn > 0)
+        return JobList.of(
+            lanes.busy[None] * careful_rule.job_counts(own, Validity.of(own, found), found), rule
+        )
 
-    def one_round(number: Array, state: State) -> State:
-        is_plain, turn = number % 2 == 0, number // 2
-        wanted = lax.cond(is_plain, lambda _: is_open, needs_care, state)
-        queue = Queue.of(wanted & (turns >= turn), reactions.catalogue.kernel_of)
+    def one_turn(turn: Array, state: State) -> State:
+        queue = reactions.groups.queue(looked_up(rows, turn))
         first = jnp.maximum(off_shell.node_count(turn - 1), 0)
         nodes = off_shell.node_count(turn) - first
 
         def one_tile(number: Array, state: State) -> State:
-            (kernel, lanes), node = queue.tile(number // nodes), off_shell.node(first + number % nodes)
-            none = jnp.zeros_like(lanes.term)
-            through = lax.cond(
-                is_plain,
-                lambda *_: jnp.tile(none, 1 + reactions.catalogue.exchange_slots),
-                jobs_through,
-                lanes,
-                node,
+            (kernel, lanes), node = (
+                queue.tile(lax.div(number, nodes)),
+                off_shell.node(first + lax.rem(number, nodes)),
             )
-            plain, jobs = (
-                _Step(kernel, lanes, is_plain, Jobs(none, none), node),
-                len(none) // careful_rule.LANES,
-            )
+            empty = functools.partial(JobList.empty, 1 + reactions.catalogue.exchange_slots, width)
+            listed = lax.cond(is_plain, empty, lambda: careful_jobs(lanes, node))
 
             def one_step(number: Array, state: State) -> State:
-                job = number * jobs + jnp.arange(jobs, dtype=jnp.int32)
-                return visit(
-                    state, lax.cond(is_plain, lambda: plain, lambda: _careful_step(plain, through, job))
+                own, jobs = lax.cond(
+                    is_plain, lambda: (lanes, Jobs.none(width)), lambda: listed.step(number, lanes)
                 )
+                return visit(state, _Step(kernel, own, is_plain, jobs, node))
 
-            steps = jnp.where(is_plain, 1, -(-through[-1] // jobs))
-            return lax.fori_loop(jnp.int32(0), steps, one_step, state)
+            return lax.fori_loop(jnp.int32(0), jnp.where(is_plain, 1, listed.step_count), one_step, state)
 
         return lax.fori_loop(jnp.int32(0), queue.tile_count * nodes, one_tile, state)
 
-    turns = reactions.turns(chunk)
-    rounds = 2 + 2 * jnp.max(turns * is_open).astype(jnp.int32)
-    return lax.fori_loop(jnp.int32(0), rounds, one_round, state)
-
-
-def _careful_step(tile: _Step, through: Array, job: Array) -> _Step:
-    """Each job fills several lanes, with different energies."""
-    busy = job < through[-1]
-    job = jnp.where(busy, job, 0)
-    position = jnp.searchsorted(through, job, side="right", method="scan_unrolled").astype(jnp.int32)
-    row, slot = jnp.divmod(position, len(through) // len(tile.lanes.term))
-    jobs = Jobs(careful_rule.SMOOTH + slot, job - jnp.where(position > 0, through[position - 1], 0))
-    lanes = Lanes(tile.lanes.term[row], tile.lanes.point[row], busy)
-    lanes, jobs = jax.tree.map(lambda leaf: jnp.repeat(leaf, careful_rule.LANES), (lanes, jobs))
-    return tile._replace(lanes=lanes, jobs=jobs)
+    return lax.fori_loop(jnp.int32(0), turns_taken(rows), one_turn, state)

@@ -13,7 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from amplitudes.fusion import smallest, total
+from amplitudes.fusion import computed_once, smallest, total
 from amplitudes.kinematics import Collision, smooth_step
 from mo_jax.relic.bessel import asymptotic_k1
 from mo_jax.relic.quadrature import singularities
@@ -46,7 +46,7 @@ class Validity(NamedTuple):
 
     @classmethod
     def of(cls, rows: Rows, found: singularities.Singularities) -> Validity:
-        return cls(found.harmless_below(), singularities.on_shell_nearness(rows))
+        return cls(computed_once(found.harmless_below()), singularities.on_shell_nearness(rows))
 
     @property
     def limit(self) -> Array:
@@ -54,7 +54,7 @@ class Validity(NamedTuple):
 
     @property
     def smooth_in_angle(self) -> Array:
-        return smallest(1 - self.on_shell)
+        return computed_once(smallest(1 - self.on_shell))
 
     def smooth_in_energy(self, ratios: np.ndarray) -> Array:
         """[temperature, row]. Above the reference temperature, equilibrium hides any error."""
@@ -69,7 +69,7 @@ def nodes(rows: Rows, validity: Validity) -> Nodes:
 
 def thermal(rows: Rows, validity: Validity, density: Array, ratios: np.ndarray) -> Array:
     """[temperature, row]: the integral of `density` k1 exp(-E / T) over E, divided by T^(3/2)."""
-    coefficients = jnp.sum(_laguerre()[1].T[:, :, None] * density[:, None], axis=0)
+    coefficients = computed_once(total(_laguerre()[1].T[:, :, None] * density[:, None]))
     # The bound acts only where this rule has no say, and keeps the powers small.
     variable = 1 - jnp.minimum((1 / ratios)[:, None] * (1 / _scale(validity))[None], 2.6)
     average = functools.reduce(lambda value, term: value * variable + term, coefficients[::-1, None])

@@ -1,44 +1,23 @@
-"""What the value's sweep tells a derivative about each row."""
+"""What the value's sweep tells a derivative about each row: the words [point, set, group] of three sets."""
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from mo_jax.relic.quadrature.fast import Selection
-from mo_jax.relic.quadrature.queue import Lanes
+from mo_jax.relic.quadrature.reactions import Reactions
 
-_NEGLIGIBLE = 1e-7
-"""A row with a smaller share of 1 / Omega is left out of a gradient."""
-_OFFSET = 1000.0
-_TOOK_CARE, _PLAIN_MATTERS, _CARE_MATTERS = map(np.uint8, (1, 2, 4))
+_NEGLIGIBLE = 1e-6
+"""A channel with a smaller share of 1 / Omega is left out of a gradient."""
 
 
-def no_sizes(points: int, terms: int) -> tuple[Array, Array]:
-    """[point, term]: what the plain and the careful round have added."""
-    return jnp.zeros((points, terms), jnp.float32), jnp.zeros((points, terms), jnp.float32)
+def of(reactions: Reactions, by_round: Array, shares: Array) -> Array:
+    """From the rows of each round of `fast.sweep`, and the `shares` [point, channel]."""
+    matters = reactions.groups.words((shares > _NEGLIGIBLE).T, reactions.channel_of)
+    return jnp.stack([matters, by_round[1] & ~by_round[2], by_round[2]]).transpose(2, 0, 1)
 
 
-def add_sizes(sizes: tuple[Array, ...], lanes: Lanes, size: Array, is_plain: Array) -> tuple[Array, ...]:
-    # The logarithm of the largest step keeps any size within the range of single precision, and above zero.
-    logarithm = (jnp.log(jnp.abs(size) + 1e-300) + _OFFSET).astype(jnp.float32)
-    return tuple(
-        array.at[jnp.where(lanes.busy & is_on, lanes.point, len(array)), lanes.term].max(
-            logarithm, mode="drop"
-        )
-        for array, is_on in zip(sizes, (is_plain, ~is_plain), strict=True)
-    )
-
-
-def from_sizes(sizes: tuple[Array, ...], overall: Array) -> Array:
-    """Flags [point, term]."""
-    plain, careful = sizes
-    least = (jnp.log(_NEGLIGIBLE * overall) + _OFFSET)[:, None]
-    return _TOOK_CARE * (careful > 0) + _PLAIN_MATTERS * (plain > least) + _CARE_MATTERS * (careful > least)
-
-
-def selection(plan: Array, is_open: Array, is_gradient: bool) -> Selection:
-    """A row that vanishes has no slope, but it can have a curvature. So only a gradient leaves rows out."""
-    took_care, plain_matters, care_matters = (
-        is_open & (plan.T & flag > 0) for flag in (_TOOK_CARE, _PLAIN_MATTERS, _CARE_MATTERS)
-    )
-    return Selection(plain_matters, care_matters) if is_gradient else Selection(is_open, took_care)
+def rounds(plan: Array, rows: Array, is_gradient: bool) -> Array:
+    """For `fast.totals`. A row that vanishes has no slope, but it can have a curvature: only a gradient leaves it out."""
+    matters, rough, fine = plan.transpose(1, 2, 0)
+    chosen = jnp.stack([rows[0], rough, fine]) & (matters[None] if is_gradient else ~np.uint32(0))
+    return chosen[:, None] & rows[None]

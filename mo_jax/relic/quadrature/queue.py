@@ -8,6 +8,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from amplitudes.fusion import IN_BOUNDS, computed_once, count_up_to, looked_up
+
 _BITS = 32
 
 
@@ -18,28 +20,60 @@ class Lanes(NamedTuple):
     point: Array
     busy: Array
 
+    def of_points(self, values: Array) -> Array:
+        """[n, lane], from [point, n]."""
+        return computed_once(looked_up(values, self.point)).T
+
+    def add_to_points(self, totals: Array, values: Array) -> Array:
+        """Adds `values` [n, lane] to `totals` [point, n]."""
+        by_lane = computed_once(jnp.where(self.busy[None], values, 0.0).T)
+        return computed_once(totals.at[self.point].add(by_lane, **IN_BOUNDS))
+
+
+class Groups:
+    """A set of rows is held as the bits of *words* [group, point]. A group is up to 32 terms of one kernel."""
+
+    def __init__(self, kernel_of: np.ndarray) -> None:
+        """From each term's kernel, in ascending order."""
+        place, bit = (
+            np.arange(len(kernel_of)) - np.searchsorted(kernel_of, kernel_of),
+            np.arange(_BITS)[:, None],
+        )
+        self._first_term = np.flatnonzero(place % _BITS == 0).astype(np.int32)
+        is_term = bit < np.diff(self._first_term, append=len(kernel_of))[None]
+        self._terms = (self._first_term[None] + bit * is_term).astype(np.int32)
+        self._bits = (is_term << bit).astype(np.uint32)[:, :, None]
+        self._through_kernel = np.cumsum(np.bincount(kernel_of[self._first_term]))
+
+    def __len__(self) -> int:
+        return len(self._first_term)
+
+    def words(self, flags: Array, kind_of: np.ndarray | None = None) -> Array:
+        """From `flags` [term, point], or [kind, point] and each term's kind."""
+        own = looked_up(
+            computed_once(flags), self._terms if kind_of is None else kind_of.astype(np.int32)[self._terms]
+        )
+        return jnp.sum(computed_once(jnp.where(own, self._bits, np.uint32(0))), axis=0, dtype=jnp.uint32)
+
+    def queue(self, words: Array) -> Queue:
+        through, points = jnp.cumsum(lax.population_count(words).ravel(), dtype=jnp.int32), words.shape[1]
+        first_row, width = jnp.pad(through[self._through_kernel * points - 1], (1, 0)), tile_width(points)
+        tiles = lax.div(jnp.diff(first_row) + width - 1, np.int32(width))
+        return Queue(
+            words, self._first_term, through, first_row, jnp.pad(jnp.cumsum(tiles, dtype=jnp.int32), (1, 0))
+        )
+
 
 class Queue(NamedTuple):
-    """Rows are ordered by term, then point. They are held as bits, and only found when their tile runs."""
+    """Its rows are only found when their tile runs."""
 
     words: Array
-    """[term, group of 32 points]"""
+    first_term: np.ndarray
+    """Of each group."""
     rows_through_word: Array
     first_row: Array
     """Of each kernel, and one past the last."""
     first_tile: Array
-
-    @classmethod
-    def of(cls, is_open: Array, kernel_of: np.ndarray) -> Queue:
-        """From flags [term, point], and each term's kernel in ascending order."""
-        padded = jnp.pad(is_open, ((0, 0), (0, -is_open.shape[1] % _BITS)))
-        bits = padded.reshape(len(is_open), -1, _BITS) * (1 << np.arange(_BITS, dtype=np.uint32))[None, None]
-        words = jnp.sum(bits, axis=-1, dtype=jnp.uint32)
-        through = jnp.cumsum(lax.population_count(words).ravel(), dtype=jnp.int32)
-        last_words = np.cumsum(np.bincount(kernel_of)) * words.shape[1] - 1
-        first_row = jnp.pad(through[last_words], (1, 0))
-        tiles = -(-jnp.diff(first_row) // _width(words))
-        return cls(words, through, first_row, jnp.pad(jnp.cumsum(tiles, dtype=jnp.int32), (1, 0)))
 
     @property
     def tile_count(self) -> Array:
@@ -47,27 +81,27 @@ class Queue(NamedTuple):
 
     def tile(self, number: Array) -> tuple[Array, Lanes]:
         """The kernel and the rows."""
-        kernel = jnp.sum(self.first_tile[1:] <= number, dtype=jnp.int32)
-        width = _width(self.words)
-        start = self.first_row[kernel] + (number - self.first_tile[kernel]) * width
-        row = start + jnp.arange(width, dtype=jnp.int32)
-        busy = row < self.first_row[kernel + 1]
+        kernel, points = (
+            jnp.sum(self.first_tile[1:] <= number, dtype=jnp.int32),
+            np.int32(self.words.shape[1]),
+        )
+        width = tile_width(points)
+        start = looked_up(self.first_row, kernel) + (number - looked_up(self.first_tile, kernel)) * width
+        row = start + np.arange(width, dtype=np.int32)
+        busy = row < looked_up(self.first_row[1:], kernel)
         row = jnp.where(busy, row, start)
-        position = jnp.searchsorted(self.rows_through_word, row, side="right", method="scan_unrolled")
-        word = self.words.ravel()[position]
-        bit = _nth_bit_from_top(word, self.rows_through_word[position] - 1 - row)
-        term, group = jnp.divmod(position, self.words.shape[1])
-        return kernel, Lanes(term, group * _BITS + bit, busy)
+        position = count_up_to(self.rows_through_word, row)
+        word, left = (
+            looked_up(self.words.ravel(), position),
+            looked_up(self.rows_through_word, position) - row,
+        )
+        # This row and the rest of its word are `left`: so many bits are set from its own on.
+        from_each = lax.population_count(word[:, None] >> np.arange(1, _BITS + 1, dtype=np.uint32)[None])
+        bit = jnp.sum(from_each.astype(jnp.int32) >= left[:, None], axis=1, dtype=jnp.int32)
+        term = looked_up(self.first_term, lax.div(position, points)) + bit
+        return kernel, Lanes(term, lax.rem(position, points), busy)
 
 
-def _width(words: Array) -> int:
+def tile_width(points: int | np.int32) -> int:
     """Large chunks are for GPUs, which need wide tiles."""
-    return {1: 32, 2: 64}.get(words.shape[1], 256 * words.shape[1])
-
-
-def _nth_bit_from_top(word: Array, skipped: Array) -> Array:
-    bit = jnp.zeros_like(word)
-    for step in (16, 8, 4, 2, 1):
-        above = lax.population_count(word >> (bit + step)).astype(jnp.int32)
-        bit = jnp.where(above > skipped, bit + step, bit)
-    return bit.astype(jnp.int32)
+    return min(64, max(32, int(points))) if points <= 256 else 8 * int(points)

@@ -3,42 +3,58 @@
 from __future__ import annotations
 
 import functools
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from amplitudes import Model, Point, Process, Spin
+from amplitudes import Model, Point, Process
 from amplitudes.angular_sum import Tile, angular_sum
 from amplitudes.catalogue import FIRST_MASS_ROW
 from amplitudes.decays import LEAST_DARK_WIDTH
-from amplitudes.fusion import smallest
+from amplitudes.fusion import IN_BOUNDS, computed_once, looked_up, smallest
 from amplitudes.kinematics import Collision
 from amplitudes.rules import ListedVertices
-from amplitudes.tiles import IN_BOUNDS
 from mo_jax.relic.off_shell import FinalState, Node
-from mo_jax.relic.quadrature.queue import Lanes
-from mo_jax.relic.quadrature.rows import Rows, Scales, Traits
+from mo_jax.relic.quadrature.queue import Groups, Lanes
+from mo_jax.relic.quadrature.rows import Rows, Scales, Traits, unlisted_margin
 from mo_jax.relic.quadrature.singularities import on_shell_nearness
+from mo_jax.relic.quadrature.twins import Twins
 
 _USUAL_CUTS, _DEEP_CUTS = (1.0, 18.4), (1.5, 40.0)
 """The least power of B_eps at which a pair is cut, and the Boltzmann exponent at which a final state is."""
 
 
 class RowInputs(NamedTuple):
-    """The numbers of each lane of a tile, or of each point of a chunk, on the last axis."""
+    """The numbers of a chunk, whose points are on the last axis."""
 
-    entries: Array
-    """For a chunk, the catalogue's table."""
+    table: Array
+    """The catalogue's."""
     scales: Array
     """The fields of `Scales`."""
+
+
+class LaneInputs(NamedTuple):
+    """The numbers of a tile, whose lanes are on the last axis."""
+
+    outline: Array
+    entries: Array
+    """What the kernel reads."""
+    scales: Array
+
+
+State = TypeVar("State")
+Add = Callable[[State, Lanes, Array, Array], tuple[State, Array]]
+"""A sweep shows it the integrals [temperature, lane] and their delicacy, and is told what each lane counts for."""
 
 
 class Reactions:
     def __init__(self, model: Model) -> None:
         self.model, self.catalogue = model, model.catalogue
+        self.groups = Groups(self.catalogue.kernel_of)
         self.may_be_feeble = isinstance(model.vertices, ListedVertices)
         """In a user's model, the LSP's own annihilation can be far weaker than a neutralino's, or closed at rest."""
         self.dark = np.flatnonzero([particle.odd for particle in model.particles])
@@ -50,7 +66,10 @@ class Reactions:
             len(channels),
             np.array([channels[p] for p in processes], np.int32),
         )
-        traits = jax.tree.map(lambda *values: np.array(values), *map(_traits_of, processes))
+        traits = jax.tree.map(
+            lambda *values: np.array(values), *map(_traits_of, processes, self.catalogue.is_unlisted)
+        )
+        self.twins = Twins(model, self.groups, np.column_stack(traits))
         least_depth, self._final_reach = _DEEP_CUTS if self.may_be_feeble else _USUAL_CUTS
         depth = np.maximum(traits.depth, least_depth)
         self._traits = traits._replace(depth=depth, d_wave=traits.d_wave if traits.d_wave.any() else None)
@@ -64,53 +83,83 @@ class Reactions:
         return jnp.abs(table[FIRST_MASS_ROW : FIRST_MASS_ROW + len(self.model.particles)])
 
     def open(self, chunk: RowInputs, takes_part: Array) -> Array:
-        """[term, point]: the rows that pass the cuts, among the particles that take part [particle, point]."""
-        masses, particles, traits = self.masses(chunk.entries), self.catalogue.particles_of, self._traits
-        scales, available = Scales(*chunk.scales[:, None]), jnp.where(takes_part, masses, jnp.inf)
+        """The words [turn, group, point] of the rows that pass the cuts, among the particles that take part.
+
+        Turn 0 is on shell, and in each further one a final particle is off it. `takes_part` is [particle, point].
+        """
+        chunk, particles, traits = lax.stop_gradient(chunk), self.catalogue.particles_of, self._traits
+        masses, scales = (
+            computed_once(self.masses(chunk.table)),
+            Scales(*computed_once(chunk.scales)[:, None]),
+        )
+        available = computed_once(jnp.where(takes_part, masses, jnp.inf))
 
         def pair(mass: Array, legs: np.ndarray) -> Array:
-            return mass[legs[:, 0]] + mass[legs[:, 1]]
+            return looked_up(mass, legs[:, 0]) + looked_up(mass, legs[:, 1])
 
-        # Many terms share each pair of particles, and few have a photon or a gluon to be soft.
-        (_, first, of_initial), (finals, of_final) = (
-            np.unique(particles[:, :2], axis=0, return_index=True, return_inverse=True),
-            np.unique(particles[:, 2:], axis=0, return_inverse=True),
+        def initial(terms: np.ndarray) -> Array:
+            return scales.initial_margin(pair(available, particles[terms, :2]), traits.depth[terms, None]) > 0
+
+        def final(terms: np.ndarray) -> Array:
+            return scales.final_margin(pair(masses, particles[terms, 2:]), self._final_reach) > 0
+
+        def is_hard(terms: np.ndarray) -> Array:
+            margin = scales.soft_margin(
+                pair(masses, particles[terms, :2]), pair(masses, particles[terms, 2:])
+            )
+            return (margin > 0) | ~traits.radiative[terms, None]
+
+        def is_near_parent(terms: np.ndarray) -> Array:
+            parent = jnp.abs(looked_up(chunk.table, outline.pole_masses[0, terms]))
+            return (unlisted_margin(pair(masses, particles[terms, :2]), parent) > 0) | ~traits.unlisted[
+                terms, None
+            ]
+
+        def takes_turn(turn: int, terms: np.ndarray) -> Array:
+            m1, m2, *entries = (jnp.abs(looked_up(chunk.table, rows[terms])) for rows in virtual_rows.T)
+            state = FinalState.of(*computed_once(jnp.stack(entries).reshape(3, 2, *m1.shape)))
+            return computed_once(jnp.where(scales.virtual_share(m1 + m2, state) > 0, state.turns, 0)) >= turn
+
+        def where(holds: Callable[[np.ndarray], Array], kinds: np.ndarray) -> Array:
+            """It is asked of just one among the terms of a kind."""
+            _, first, kind_of = np.unique(kinds, axis=0, return_index=True, return_inverse=True)
+            return self.groups.words(holds(first), kind_of)
+
+        outline = self.catalogue.outline_rows
+        virtual_rows = np.concatenate(
+            [outline.signed_masses, outline.final_widths, outline.least_final_masses]
+        ).T
+        virtual_rows *= np.any(self.catalogue.can_be_virtual, axis=1, keepdims=True)
+        passes = where(initial, particles[:, :2]) & where(is_hard, particles * traits.radiative[:, None])
+        if traits.unlisted.any():
+            passes &= where(
+                is_near_parent, np.arange(1, len(particles) + 1)[:, None] * traits.unlisted[:, None]
+            )
+        virtual = lax.cond(
+            jnp.any(scales.off_shell > 0),
+            lambda: [where(functools.partial(takes_turn, turn), virtual_rows) for turn in (1, 2)],
+            lambda: [jnp.zeros_like(passes)] * 2,
         )
-        initial = scales.initial_margin(pair(available, particles[first, :2]), traits.depth[first, None]) > 0
-        final = scales.final_margin(pair(masses, finals), self._final_reach) > 0
-        radiative = particles[traits.radiative]
-        hard = scales.soft_margin(pair(masses, radiative[:, :2]), pair(masses, radiative[:, 2:])) > 0
-        hard = jnp.concatenate([jnp.ones_like(hard, shape=(1, masses.shape[1])), hard])
-        initial, final, hard = lax.optimization_barrier((initial, final, hard))
-        reached = final[of_final] | (self.turns(chunk) > 0)
-        return initial[of_initial] & reached & hard[np.cumsum(traits.radiative) * traits.radiative]
+        return passes[None] & jnp.stack([where(final, particles[:, 2:]) | virtual[0], *virtual])
 
-    def turns(self, chunk: RowInputs) -> Array:
-        """[term, point]: how many of a row's final particles take their turn off shell."""
-        chunk, rows = lax.stop_gradient(chunk), self.catalogue.outline_rows
-        keys = np.concatenate([rows.signed_masses, rows.final_widths, rows.least_final_masses]).T
-        keys *= np.any(self.catalogue.can_be_virtual, axis=1, keepdims=True)
-        distinct, of_term = np.unique(keys, axis=0, return_inverse=True)
-        initial, *final = jnp.split(jnp.abs(chunk.entries[distinct.T]), 4)
-        state = FinalState.of(*final)
-        share = Scales(*chunk.scales[:, None]).virtual_share(initial[0] + initial[1], state)
-        return lax.optimization_barrier(jnp.where(share > 0, state.turns, 0).astype(jnp.int8))[of_term]
+    def gather(self, chunk: RowInputs, lanes: Lanes) -> LaneInputs:
+        values = (looked_up(chunk.table.ravel(), positions) for positions in self._positions(chunk, lanes))
+        return computed_once(LaneInputs(*values, lanes.of_points(chunk.scales.T)))
 
-    def gather(self, chunk: RowInputs, lanes: Lanes) -> RowInputs:
-        entries = chunk.entries.ravel().at[self._positions(chunk, lanes)].get(**IN_BOUNDS)
-        return RowInputs(entries, chunk.scales.at[:, lanes.point].get(**IN_BOUNDS))
-
-    def scatter(self, chunk: RowInputs, lanes: Lanes, values: RowInputs) -> RowInputs:
+    def scatter(self, chunk: RowInputs, lanes: Lanes, values: LaneInputs) -> RowInputs:
         """Adds the values of the busy lanes where `gather` reads."""
-        entries, scales = (jnp.where(lanes.busy[None], leaf, 0.0) for leaf in values)
-        table = chunk.entries.ravel().at[self._positions(chunk, lanes)].add(entries, **IN_BOUNDS)
+        table = chunk.table.ravel()
+        for positions, own in zip(self._positions(chunk, lanes), values[:2], strict=True):
+            table = table.at[positions.ravel()].add(
+                jnp.where(lanes.busy[None], own, 0.0).ravel(), **IN_BOUNDS
+            )
         return RowInputs(
-            table.reshape(chunk.entries.shape), chunk.scales.at[:, lanes.point].add(scales, **IN_BOUNDS)
+            table.reshape(chunk.table.shape), lanes.add_to_points(chunk.scales.T, values.scales).T
         )
 
-    def rows(self, values: RowInputs, term: Array, node: Node) -> Rows:
-        outline = self.catalogue.outline(values.entries[: self.catalogue.outline_size])
-        traits = jax.tree.map(lambda leaf: jnp.asarray(leaf).at[term].get(**IN_BOUNDS), self._traits)
+    def rows(self, values: LaneInputs, term: Array, node: Node) -> Rows:
+        outline = self.catalogue.outline(values.outline)
+        traits = jax.tree.map(lambda leaf: looked_up(leaf, term), self._traits)
         rows = Rows.of(outline, Scales(*values.scales), traits, self._final_reach, node)
         # With an exchange on shell, a virtual W is part of a partner's decay, and not of an annihilation.
         is_virtual, least = node.turn > 0, LEAST_DARK_WIDTH * jnp.abs(outline.exchange_masses)
@@ -123,29 +172,44 @@ class Reactions:
     def spectral_density(
         self,
         kernel: Array,
-        values: RowInputs,
+        values: LaneInputs,
         rows: Rows,
         collision: Collision,
         cos: Array,
         weights: Array,
     ) -> Array:
         """[energy, row], with the integral over cos(theta) taken by these nodes and weights."""
-        entries, outline = values.entries[self.catalogue.outline_size :], rows.outline
+        outline = rows.outline
         tile = Tile(
-            entries, outline.signed_masses, outline.yukawa_scale, collision, cos, weights, rows.virtuality
+            values.entries,
+            outline.signed_masses,
+            outline.yukawa_scale,
+            collision,
+            cos,
+            weights,
+            rows.virtuality,
         )
         return rows.spectral_density(collision, angular_sum(self.catalogue.kernels, kernel, tile))
 
-    def _positions(self, chunk: RowInputs, lanes: Lanes) -> Array:
-        rows = jnp.asarray(self.catalogue.rows).at[lanes.term].get(**IN_BOUNDS)
-        return rows.T * chunk.entries.shape[1] + lanes.point[None]
+    def _positions(self, chunk: RowInputs, lanes: Lanes) -> list[Array]:
+        """In the flat table, of the outline and of the kernel's entries."""
+        parts = np.split(self.catalogue.rows, [self.catalogue.outline_size], axis=1)
+        return [
+            computed_once(looked_up(rows, lanes.term) * chunk.table.shape[1] + lanes.point[:, None]).T
+            for rows in parts
+        ]
 
 
-def _traits_of(process: Process) -> Traits:
-    massless = [leg for leg in process[2:] if leg.massless]
+def turns_taken(rows: Array) -> Array:
+    """By any of these open rows."""
+    return jnp.sum(jnp.max(rows.reshape(len(rows), -1), axis=1) > 0, dtype=jnp.int32)
+
+
+def _traits_of(process: Process, is_unlisted: bool) -> Traits:
     values: tuple[Any, ...] = (
         process.multiplicity / (1 + (process.third == process.fourth)),
-        len(massless) == 1 and massless[0].spin is Spin.VECTOR,
+        process.is_radiative,
+        is_unlisted,
         2.0 if process.first.colour == process.second.colour == 8 else 1.0,
         process.first == process.second == process.first.anti and process.first.states == 1,
     )

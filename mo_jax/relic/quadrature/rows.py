@@ -29,6 +29,8 @@ class Traits(NamedTuple):
 
     symmetry: Array
     radiative: Array
+    unlisted: Array
+    """It stands for a decay that has no vertex."""
     depth: Array
     """The power of B_eps at which it is cut: 2 for two octets, which annihilate up to 1e7 times faster than the LSP."""
     d_wave: Array | None
@@ -100,6 +102,9 @@ class Rows(NamedTuple):
         weight *= traits.symmetry * smooth_step(scales.initial_margin(incoming, traits.depth))
         weight *= smooth_step(scales.final_margin(outgoing, final_reach))
         weight *= jnp.where(traits.radiative, smooth_step(scales.soft_margin(incoming, outgoing)), 1.0)
+        weight *= jnp.where(
+            traits.unlisted, smooth_step(unlisted_margin(incoming, outline.pole_masses[0])), 1.0
+        )
         return cls(outline, scales, jnp.maximum(incoming, outgoing), weight, traits.d_wave, virtuality)
 
     def angles(self, count: int) -> list[Array]:
@@ -128,6 +133,11 @@ class Rows(NamedTuple):
         """[temperature, row], at the reference temperature over `ratios`."""
         gap = (self.threshold - 2 * self.scales.lsp_mass) / self.scales.temperature
         return jnp.exp(-ratios[:, None] * gap[None])
+
+
+def unlisted_margin(initial_mass: Array, parent_mass: Array) -> Array:
+    """A partial width says little far above its pole. At three times its mass, h goes 1e4 times as often to W and Z."""
+    return 4 - initial_mass / (parent_mass + 1e-30)
 
 
 def _leading_energy(outline: Outline, threshold: Array, temperature: Array) -> Array:

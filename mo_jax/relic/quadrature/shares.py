@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from amplitudes.fusion import total
+from amplitudes.fusion import IN_BOUNDS, computed_once, total
 from mo_jax.relic import grid
 from mo_jax.relic.quadrature.queue import Lanes
 from thermo_tables import Thermodynamics
@@ -25,28 +25,40 @@ def plasma_weights(
 
 
 def no_tails(points: int, processes: int) -> Array:
-    """[point, process, start]: the integrals from each start on."""
-    return jnp.zeros((points, processes, len(_STARTS)))
+    """[point, start, process]: the integrals from each start on."""
+    return jnp.zeros((points, len(_STARTS), processes))
 
 
-def add_tails(tails: Array, lanes: Lanes, process: Array, weighted: Array) -> Array:
-    """`weighted` [temperature, lane] are the integrals times the `plasma_weights`."""
-    first = (jnp.where(lanes.busy, lanes.point, len(tails)) * tails.shape[1] + process) * len(_STARTS)
-    positions = first[None] + np.arange(len(_STARTS), dtype=np.int32)[:, None]
-    values = total(_rules(len(weighted))[:, :, None] * weighted[:, None])
-    return tails.ravel().at[positions].add(values, mode="drop").reshape(tails.shape)
+def tails_of(weighted: Array) -> Array:
+    """[start, lane], from the integrals [temperature, lane] times the `plasma_weights`."""
+    return computed_once(total(_rules(len(weighted))[:, :, None] * computed_once(weighted)[:, None]))
+
+
+def add_tails(tails: Array, lanes: Lanes, process: Array, own: Array) -> Array:
+    start = lanes.point[None] * len(_STARTS) + np.arange(len(_STARTS), dtype=np.int32)[:, None]
+    values = jnp.where(lanes.busy[None], own, 0.0)
+    # Single numbers, not rows: XLA would transpose all the tails for each tile.
+    return (
+        tails.ravel().at[start * tails.shape[2] + process[None]].add(values, **IN_BOUNDS).reshape(tails.shape)
+    )
 
 
 def at_freeze_out(tails: Array, weighted: Array, level: Array) -> Array:
     """[point, process], from the weighted sum [point, temperature] of all integrals."""
     weights = grid.lagrange_weights(jnp.clip(level - _STARTS[0], -1.0, len(_STARTS)), len(_STARTS))
     factors = jnp.stack(weights) / (weighted @ _rules(weighted.shape[1])).T
-    return jnp.maximum(sum(factor[:, None] * tails[..., n] for n, factor in enumerate(factors)), 0.0)
+    return jnp.maximum(sum(factor[:, None] * tails[:, n] for n, factor in enumerate(factors)), 0.0)
+
+
+def leading(shares: Array) -> tuple[Array, Array]:
+    """Each point's largest process, and its share. Two plain reductions are far quicker than an `argmax`."""
+    largest, processes = jnp.max(shares, axis=1), np.arange(shares.shape[1], dtype=np.int32)
+    return jnp.min(jnp.where(shares == largest[:, None], processes[None], processes[-1]), axis=1), largest
 
 
 def of_one(own: Array, weighted: Array, level: Array) -> Array:
     """As `at_freeze_out`, for one process with the weighted integrals `own`."""
-    return at_freeze_out((own @ _rules(own.shape[1]))[:, None], weighted, level)[:, 0]
+    return at_freeze_out((own @ _rules(own.shape[1]))[:, :, None], weighted, level)[:, 0]
 
 
 def _rules(count: int) -> np.ndarray:

@@ -8,8 +8,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 
+from amplitudes.fusion import anywhere, computed_once
 from amplitudes.kinematics import smooth_step
 from mo_jax.relic.quadrature.rows import Rows
 
@@ -17,7 +18,7 @@ _LEAST_DAMPING = 1e-9
 _ROUNDING = 5e-15
 """A width below this part of the mass is lost in the rounding of s - M^2."""
 _LEAST_BRANCH_DISTANCE, _HARMLESS_BRANCH = 1e-4, 1.5
-_OFF_ZERO = 1e-30j
+_OFF_ZERO = 1e-30
 """Keeps the derivative of a root finite for an empty slot, where its argument can cancel exactly."""
 
 
@@ -30,9 +31,7 @@ class Singularities(NamedTuple):
 
     def roots(self) -> tuple[Array, Array]:
         """The real and the imaginary part of w."""
-        large = jnp.sqrt((self.modulus + jnp.abs(self.energy)) / 2)
-        small = self.damping / (2 * large)
-        return jnp.where(self.energy > 0, large, small), jnp.where(self.energy > 0, small, large)
+        return _complex_root(self.energy, self.damping)
 
     def harmless_below(self) -> Array:
         """The temperature up to which a polynomial of degree 4 integrates past each one within 1e-3.
@@ -68,13 +67,14 @@ def in_energy(rows: Rows, is_smeared: Array | bool = False) -> Singularities:
     poles = (rows.outline.pole_masses - rows.threshold[None]) * unit[None]
     damping = jnp.concatenate([jnp.zeros_like(branch), rows.outline.pole_widths * unit[None] / 2])
     least = jnp.where(damping > 0, jnp.minimum(1e-3 * damping, _LEAST_DAMPING), _LEAST_DAMPING)
-    return Singularities(jnp.concatenate([branch, poles]), damping + least)
+    return computed_once(Singularities(jnp.concatenate([branch, poles]), damping + least))
 
 
 def on_shell_nearness(rows: Rows, reach: float = 2.0) -> Array:
     """[exchange, row]: 1 if a t- or u-channel particle can go on shell, 0 if it is `reach` temperatures off."""
-    margins = _on_shell_margins(rows) * (2 / (reach * rows.scales.temperature))[None, None] + 2
-    return smooth_step(margins[0]) * smooth_step(margins[1])
+    unit = (2 / (reach * rows.scales.temperature))[None]
+    decays, absorbs = (smooth_step(margin * unit + 2) for margin in _on_shell_margins(rows))
+    return computed_once(decays * absorbs)
 
 
 def window_edges(rows: Rows, mass: Array, width: Array, in_u: Array) -> Singularities:
@@ -87,26 +87,37 @@ def window_edges(rows: Rows, mass: Array, width: Array, in_u: Array) -> Singular
         for value in (*rows.outline.masses, rows.threshold, rows.scales.temperature)
     )
     beside_1, beside_2 = jnp.where(in_u, m4, m3), jnp.where(in_u, m3, m4)
-    pole = mass - 0.5j * (width + _LEAST_DAMPING * mass)
-    e1, e2 = (pole**2 + m1**2 - beside_1**2) / (2 * pole), (beside_2**2 - pole**2 - m2**2) / (2 * pole)
-    momenta = jnp.sqrt((e1**2 - m1**2) * (e2**2 - m2**2) + _OFF_ZERO)
-    roots = [jnp.sqrt(m1**2 + m2**2 + 2 * (e1 * e2 + sign * momenta) + _OFF_ZERO) for sign in (1, -1)]
-    energy = jnp.stack([(root - threshold) / temperature for root in roots]).reshape(-1, mass.shape[-1])
-    return Singularities(energy.real, jnp.abs(energy.imag) + _LEAST_DAMPING)
+    pole = lax.complex(mass, -(width + _LEAST_DAMPING * mass) / 2)
+    half = pole.conj() * (0.5 / (pole.real**2 + pole.imag**2))
+    e1, e2 = pole / 2 + (m1**2 - beside_1**2) * half, (beside_2**2 - m2**2) * half - pole / 2
+
+    def root(z: Array) -> Array:
+        real, imaginary = _complex_root(*computed_once((z.real, jnp.abs(z.imag) + _OFF_ZERO)))
+        return lax.complex(real, jnp.where(z.imag < 0, -imaginary, imaginary))
+
+    momenta, signs = (
+        root((e1**2 - m1**2) * (e2**2 - m2**2)),
+        jnp.expand_dims(jnp.array([2.0, -2.0]), range(1, mass.ndim + 1)),
+    )
+    sqrt_s = root((m1**2 + m2**2 + 2 * e1 * e2)[None] + signs * momenta[None])
+    energy, damping = (
+        (sqrt_s.real - threshold[None]) / temperature[None],
+        jnp.abs(sqrt_s.imag) / temperature[None],
+    )
+    return Singularities(*(part.reshape(-1, mass.shape[-1]) for part in (energy, damping + _LEAST_DAMPING)))
 
 
 def diverges(rows: Rows, poles: Singularities) -> Array:
     """Whether a particle without a width is on shell within reach of the Boltzmann factor."""
     is_unresolved = rows.outline.pole_widths <= _ROUNDING * rows.outline.pole_masses
     in_s = is_unresolved & (poles.energy[1:] > 0) & (poles.energy[1:] < 50)
-    in_t_or_u = (rows.outline.exchange_widths == 0) & _can_be_on_shell(rows)
-    return jnp.any(in_s, axis=0) | jnp.any(in_t_or_u, axis=0)
+    return anywhere(in_s) | anywhere((rows.outline.exchange_widths == 0) & _can_be_on_shell(rows))
 
 
 def delicacy(rows: Rows, poles: Singularities) -> Array:
     """[2, row]: whether an exchange is on shell, and whether a pole is near that is narrow beside the temperature."""
     is_narrow = (poles.damping[1:] < 0.05) & (poles.energy[1:] > -1) & (poles.energy[1:] < 10)
-    return jnp.stack([jnp.any(_can_be_on_shell(rows), axis=0), jnp.any(is_narrow, axis=0)])
+    return computed_once(jnp.stack([1.0 * anywhere(_can_be_on_shell(rows)), 1.0 * anywhere(is_narrow)]))
 
 
 def is_u_channel(exchanges: Array) -> Array:
@@ -116,13 +127,20 @@ def is_u_channel(exchanges: Array) -> Array:
 
 def _can_be_on_shell(rows: Rows) -> Array:
     """[exchange, row]"""
-    return jnp.all(_on_shell_margins(rows) > 0, axis=0)
+    return computed_once(jnp.minimum(*_on_shell_margins(rows))) > 0
 
 
-def _on_shell_margins(rows: Rows) -> Array:
-    """[2, exchange, row]: the energy to spare where one particle decays into it, and where the other absorbs it."""
+def _on_shell_margins(rows: Rows) -> tuple[Array, Array]:
+    """[exchange, row]: the energy to spare where one particle decays into it, and where the other absorbs it."""
     m1, m2, m3, m4 = rows.outline.masses[:, None]
     mass = jnp.abs(rows.outline.exchange_masses)
     first = m1 - jnp.where(is_u_channel(mass), m4, m3)
     second = m2 - jnp.where(is_u_channel(mass), m3, m4)
-    return jnp.stack([jnp.maximum(first, second) - mass, -jnp.minimum(first, second) - mass])
+    return jnp.maximum(first, second) - mass, -jnp.minimum(first, second) - mass
+
+
+def _complex_root(real: Array, imaginary: Array) -> tuple[Array, Array]:
+    """Of a number above the real axis. Unlike XLA's own, it is vectorised."""
+    large = jnp.sqrt((jnp.sqrt(real**2 + imaginary**2) + jnp.abs(real)) / 2)
+    small = imaginary / (2 * large)
+    return jnp.where(real > 0, large, small), jnp.where(real > 0, small, large)

@@ -18,6 +18,7 @@ from jax import Array
 from amplitudes import Model, Point
 from amplitudes.pairs import PairState, pair_states
 from amplitudes.processes import annihilations, with_antiparticles
+from amplitudes.sparse import rows_at
 from amplitudes.threshold import Threshold
 from mo_jax.models.strong_coupling import alpha_strong
 from mo_jax.relic import plasma
@@ -74,7 +75,7 @@ def shares_of(model: Model, crowd: Crowd, tree: ThermalAverage) -> Array:
     """[state, point]: a generous estimate of its pair's share of the rate."""
     legs, states = _legs(model), np.array([[s.first.states * s.second.states] for s in states_of(model)])
     in_all = crowd.rate * plasma.at_reference(tree.effective_states) ** 2
-    return _STRONG_RATE * states * crowd.boltzmann[legs[0]] * crowd.boltzmann[legs[1]] / in_all[None]
+    return _STRONG_RATE * states * jnp.multiply(*rows_at(crowd.boltzmann, legs)) / in_all[None]
 
 
 def excess(

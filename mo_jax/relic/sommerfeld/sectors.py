@@ -16,9 +16,11 @@ from jax import Array
 
 from amplitudes import Model, Particle, Spin
 from amplitudes.charges import Charges
+from amplitudes.fusion import computed_once, total
 from amplitudes.kinematics import smooth_step
 from amplitudes.pairs import PairState, pair_states
 from amplitudes.processes import annihilations
+from amplitudes.sparse import added_by, rows_at
 from amplitudes.wavefunctions import inverse_mass
 from mo_jax.relic.sommerfeld.schroedinger import Potential
 
@@ -66,25 +68,26 @@ class Sectors:
         boson, new, old = np.array(
             [(bosons.index(b), *map(fields.index, ps)) for b, *ps in self.charges.transitions]
         ).T
-        after, before = presence[self._field_rows[new]], presence[self._field_rows[old]]
+        after, before = rows_at(presence, self._field_rows[np.stack([new, old])])
         both = 2 * after * before / (after + before + 1e-30)
-        squares = jnp.full((len(bosons), len(fields), charges.shape[1]), 1e-100)
-        sizes = jnp.sqrt(
-            squares.at[boson, old].add((charges[1:].real ** 2 + charges[1:].imag ** 2) * both**2)
-        )
+        squares = (charges[1:].real ** 2 + charges[1:].imag ** 2) * both**2
+        sizes = jnp.sqrt(added_by(squares, boson * len(fields) + old, len(bosons) * len(fields)) + 1e-100)
         conjugates = np.array([bosons.index(p.anti) for p in bosons])
-        return sizes[:, self._legs[0]] * sizes[conjugates][:, self._legs[1]] / (4 * np.pi)
+        first = rows_at(sizes, np.arange(len(bosons))[:, None] * len(fields) + self._legs[:1])
+        return first * rows_at(sizes, conjugates[:, None] * len(fields) + self._legs[1:]) / (4 * np.pi)
 
     def at(self, masses: Array) -> Channels:
         """All channels [..., point], without weights, from the positive masses [particle, point]."""
-        return Channels(masses[self._field_rows[self._legs]], None, masses[self._boson_rows])
+        return Channels(
+            rows_at(masses, self._field_rows[self._legs]), None, rows_at(masses, self._boson_rows)
+        )
 
     def effect(self, masses: Array, couplings: Array, energy: Array) -> Array:
         """[channel, point]: about what the force adds to the rate in first order, at this kinetic energy."""
         channels = self.at(masses)
         reduced, bosons = channels.reduced_masses[None], channels.boson_masses[:, None]
         reach = 4 * reduced / (bosons + 2 / np.pi * jnp.sqrt(2 * reduced * energy[None, None]))
-        return jnp.sum(couplings * reach * _is_long_ranged(bosons, reduced), axis=0)
+        return computed_once(total(couplings * reach * _is_long_ranged(bosons, reduced)))
 
     def members(self, weights: Array) -> Array:
         """[sector, point, place]: which channels take part."""

@@ -6,6 +6,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from amplitudes import Model, Point
+from amplitudes.fusion import anywhere, computed_once
 from mo_jax.cautions import flags
 from mo_jax.relic.sommerfeld import coloured, colourless
 from mo_jax.relic.sommerfeld.crowd import Crowd, weights_for
@@ -39,9 +40,9 @@ def forces_at(model: Model, points: Point, crowd: Crowd, tree: ThermalAverage) -
         found |= flags(
             (weights_for(effect.max(axis=0)) > 0, Force.COLOURLESS),
             (effect.max(axis=0) > _MUCH, Force.MATTERS),
-            (jnp.any(binding > least[:, None], axis=(0, 1)), Force.CAPTURES),
+            (computed_once(anywhere(binding > least[:, None])).any(axis=0), Force.CAPTURES),
         )
     if coloured.states_of(model):
-        share = coloured.shares_of(model, crowd, tree).max(axis=0)
+        share = computed_once(coloured.shares_of(model, crowd, tree)).max(axis=0)
         found |= flags((weights_for(share) > 0, Force.COLOURED), (share > _MUCH_OF_COLOURED, Force.MATTERS))
     return found

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 
-from amplitudes.tiles import IN_BOUNDS
+from amplitudes.fusion import IN_BOUNDS, count_up_to
 
 State = TypeVar("State")
 _LANES = "lanes"
@@ -81,8 +82,8 @@ def _each_tile(
     def one_tile(number: Array, state: State) -> State:
         places = number * lanes + jnp.arange(lanes, dtype=jnp.int32)
         busy = places < through[-1]
-        found = jnp.searchsorted(through, jnp.where(busy, places, places[0]), "right", method="scan_unrolled")
-        job, point = jnp.divmod(found.astype(jnp.int32), points)
+        found = count_up_to(through, jnp.where(busy, places, places[0]))
+        job, point = lax.div(found, np.int32(points)), lax.rem(found, np.int32(points))
 
         def positions(job: Array, point: Array) -> Any:
             return jax.tree.map(lambda rows: rows * points + point, work.rows(job, hints[job, point]))

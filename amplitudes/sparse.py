@@ -1,0 +1,105 @@
+"""Fixed sparse matrices, applied to the first axis of an array.
+
+XLA adds rows up by a scatter, which on a CPU can be a slow loop, and the reverse pass of a gather is one. Here both
+directions are gathers.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+from typing import Any
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+from jax.extend.core import Primitive
+from jax.interpreters import ad, batching, mlir
+from numpy.typing import ArrayLike
+
+from amplitudes.fusion import computed_once, looked_up, total
+
+_MOST_TERMS = 6
+"""Of a sum in one formula. Longer ones are taken in stages."""
+
+
+def summed(
+    values: Array, sources: ArrayLike, targets: ArrayLike, count: int, factors: ArrayLike = 1.0
+) -> Array:
+    """`count` rows. Each of the `sources` among the rows of `values`, times its real factor, adds to its target."""
+    entries = np.broadcast_arrays(
+        np.asarray(sources, np.int32) % max(len(values), 1), np.asarray(targets, np.int32), factors
+    )
+    return _product.bind(values, matrix=_Matrix(*map(np.ravel, entries), (count, len(values))))
+
+
+def rows_at(values: Array, positions: ArrayLike) -> Array:
+    """values[positions]"""
+    size = np.size(positions)
+    return summed(values, np.ravel(positions), np.arange(size), size).reshape(
+        np.shape(positions) + values.shape[1:]
+    )
+
+
+def added_by(values: Array, targets: ArrayLike, count: int) -> Array:
+    """`count` rows, each the sum of the rows of `values` that have it as their target."""
+    return summed(values, np.arange(len(values)), targets, count)
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class _Matrix:
+    sources: np.ndarray
+    targets: np.ndarray
+    factors: np.ndarray
+    shape: tuple[int, int]
+
+    @functools.cached_property
+    def transposed(self) -> _Matrix:
+        return _Matrix(self.targets, self.sources, self.factors, self.shape[::-1])
+
+
+def _applied(values: Array, matrix: _Matrix) -> Array:
+    if not len(matrix.sources):
+        return jnp.zeros((matrix.shape[0], *values.shape[1:]), values.dtype)
+    order = np.argsort(matrix.targets, kind="stable")
+    sources, targets, factors = matrix.sources[order], matrix.targets[order], matrix.factors[order]
+    while True:
+        place = np.arange(len(targets)) - np.searchsorted(targets, targets)
+        if place.max() < _MOST_TERMS:
+            return _short_sums(values, sources, factors, place, targets, matrix.shape[0])
+        starts = place % _MOST_TERMS == 0
+        values = _short_sums(
+            values, sources, factors, place % _MOST_TERMS, np.cumsum(starts) - 1, starts.sum()
+        )
+        sources, targets, factors = np.arange(starts.sum()), targets[starts], np.ones(starts.sum())
+
+
+def _short_sums(
+    values: Array,
+    sources: np.ndarray,
+    factors: np.ndarray,
+    place: np.ndarray,
+    targets: np.ndarray,
+    count: int,
+) -> Array:
+    positions, numbers = np.zeros((place.max() + 1, count), np.int32), np.zeros((place.max() + 1, count))
+    positions[place, targets], numbers[place, targets] = sources, factors
+    terms = looked_up(computed_once(values), positions)
+    if np.all(numbers == 1):
+        return total(terms)
+    # A product with zero would keep a NaN of the row that pads.
+    weights = jnp.expand_dims(numbers, range(2, terms.ndim))
+    return total(jnp.where(weights == 0, 0, weights * terms))
+
+
+def _batch(arrays: Any, axes: Any, *, matrix: _Matrix) -> tuple[Array, int]:
+    """The batch goes last, where XLA vectorises."""
+    return _product.bind(jnp.moveaxis(arrays[0], axes[0], -1), matrix=matrix), arrays[0].ndim - 1
+
+
+_product = Primitive("sparse_product")
+_product.def_impl(_applied)
+_product.def_abstract_eval(lambda values, matrix: values.update(shape=(matrix.shape[0], *values.shape[1:])))
+mlir.register_lowering(_product, mlir.lower_fun(_applied, multiple_results=False))
+batching.primitive_batchers[_product] = _batch
+ad.deflinear2(_product, lambda cotangent, _, matrix: [_product.bind(cotangent, matrix=matrix.transposed)])
