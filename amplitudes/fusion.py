@@ -24,6 +24,11 @@ def computed_once(tree: Tree) -> Tree:
     return jax.tree.map(_stored.bind, tree)
 
 
+def spread(values: Array, shape: tuple[int, ...]) -> Array:
+    """A broadcast whose reverse pass is quick. XLA vectorises nothing that it fuses into a sum over leading axes."""
+    return computed_once(jnp.broadcast_to(values, shape))
+
+
 def total(values: Array) -> Array:
     """Over a short first axis, written out: XLA fuses that with its neighbours, unlike its own reductions."""
     return functools.reduce(lax.add, jnp.unstack(values))

@@ -98,6 +98,11 @@ class Helicities(NamedTuple):
         """The kinematic ones in the amplitudes."""
         return sorted(symbols(p for amplitude in self.amplitudes for p in amplitude.polynomials.values()))
 
+    @property
+    def kinematic_names(self) -> set[str]:
+        """All that it reads."""
+        return {"t", *self.symbols, *(p.channel for p in self.propagators)}.union(*self.norm.terms)
+
 
 @functools.cache
 def helicities(kernel: Kernel) -> Helicities:

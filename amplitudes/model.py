@@ -10,7 +10,7 @@ import numpy as np
 from jax import Array
 
 from amplitudes import structures
-from amplitudes.angular_sum import Tile, angular_sum
+from amplitudes.angular_sum import Tile, weighted_sum
 from amplitudes.catalogue import Catalogue, Outline
 from amplitudes.couplings import Coupling, combined
 from amplitudes.decays import Decay, Decays
@@ -222,5 +222,5 @@ class Model:
         # The angles take the tile's axis of energies, which costs a derivative nothing extra.
         repeated = jax.tree.map(lambda leaf: jnp.broadcast_to(leaf, cos.shape), collision)
         tile = Tile(entries, outline.signed_masses, outline.yukawa_scale, repeated, cos[None], weights[None])
-        squared = angular_sum(self.catalogue.kernels, jnp.asarray(process.kernel), tile)
-        return jnp.where(is_open, process.weights * squared.sum(0), 0.0).sum()
+        squared = weighted_sum(self.catalogue.kernels, jnp.asarray(process.kernel), tile)
+        return jnp.where(is_open, process.weights * squared, 0.0).sum()

@@ -12,14 +12,14 @@ from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 from jax.extend.core import Primitive
 from jax.interpreters import ad, batching, mlir
 from numpy.typing import ArrayLike
 
 from amplitudes.fusion import computed_once, looked_up, total
 
-_MOST_TERMS = 6
+_MOST_TERMS = 4
 """Of a sum in one formula. Longer ones are taken in stages."""
 
 
@@ -53,6 +53,13 @@ class _Matrix:
     factors: np.ndarray
     shape: tuple[int, int]
 
+    @property
+    def is_slice(self) -> bool:
+        """Whether it only keeps the first rows."""
+        return np.all(self.factors == 1) and all(
+            np.array_equal(own, np.arange(min(self.shape))) for own in (self.sources, self.targets)
+        )
+
     @functools.cached_property
     def transposed(self) -> _Matrix:
         return _Matrix(self.targets, self.sources, self.factors, self.shape[::-1])
@@ -61,6 +68,12 @@ class _Matrix:
 def _applied(values: Array, matrix: _Matrix) -> Array:
     if not len(matrix.sources):
         return jnp.zeros((matrix.shape[0], *values.shape[1:]), values.dtype)
+    if matrix.is_slice:
+        return lax.pad(
+            values[: min(matrix.shape)],
+            np.zeros((), values.dtype),
+            [(0, max(0, matrix.shape[0] - len(values)), 0)] + [(0, 0, 0)] * (values.ndim - 1),
+        )
     order = np.argsort(matrix.targets, kind="stable")
     sources, targets, factors = matrix.sources[order], matrix.targets[order], matrix.factors[order]
     while True:

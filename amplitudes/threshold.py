@@ -124,6 +124,7 @@ class Threshold:
         size = values.couplings[0] * values.couplings[1]
         for part, places in zip((of_pair, *of_legs), own.monomials, strict=True):
             size *= looked_up(part.ravel(), places)
+        real, imaginary, size = computed_once((real, imaginary, size))
         return own.number * lax.complex(real * size, imaginary * size)
 
     def _chosen(self, sheet: Array) -> _Sheet:

@@ -19,9 +19,12 @@ import numpy as np
 from jax import Array, lax
 
 from amplitudes.fusion import IN_BOUNDS, computed_once, looked_up, total
-from amplitudes.kernel import Helicities
+from amplitudes.kernel import Factor, Helicities
 from amplitudes.polynomials import Amplitude, amplitude_values, evaluated, product, sum_of_squares
+from amplitudes.sparse import added_by, rows_at
+from amplitudes.wavefunctions import inverse_mass
 
+_ONE = Factor("number", 1)
 _LONGEST_FORMULA = 150
 """In products of a form factor and a polynomial. A much longer formula is not vectorised."""
 
@@ -33,6 +36,32 @@ class Inputs(NamedTuple):
     """[coefficient, row], as `Helicities.coefficients` lists them."""
     kinematics: dict[str, Array]
     """They broadcast to [1, angle, energy, row]."""
+
+
+def coefficients(kernel: Helicities, entries: Array, yukawa_scale: Array) -> Array:
+    """[coefficient, row], from the `entries` [entry, row]."""
+    products = [(n, product) for n, coefficient in enumerate(kernel.coefficients) for product in coefficient]
+    factors = sorted({_ONE}.union(*(product for _, product in products)))
+    pools = []
+    for kind, own in itertools.groupby(factors, lambda factor: factor.kind):
+        values = np.array([factor.value for factor in own])
+        if kind == "number":
+            pools.append(jnp.broadcast_to(1.0 * values[:, None], (len(values), len(yukawa_scale))))
+        elif kind == "yukawa_scale":
+            pools.append(yukawa_scale[None])
+        else:
+            pools.append(
+                {"entry": jnp.asarray, "modulus": jnp.abs, "inverse": inverse_mass}[kind](
+                    rows_at(entries, values)
+                )
+            )
+    positions = {factor: n for n, factor in enumerate(factors)}
+    places = [
+        [positions[factor] for factor in place]
+        for place in itertools.zip_longest(*(p for _, p in products), fillvalue=_ONE)
+    ]
+    terms = functools.reduce(lax.mul, jnp.unstack(rows_at(jnp.concatenate(pools), places)))
+    return computed_once(added_by(terms, [n for n, _ in products], len(kernel.coefficients)))
 
 
 def squared_parts(kernel: Helicities, inputs: Inputs) -> Array:
@@ -48,43 +77,43 @@ def squared_parts(kernel: Helicities, inputs: Inputs) -> Array:
     return product(evaluated(kernel.norm, inputs.kinematics), functools.reduce(lax.add, sums))
 
 
-def slopes(kernel: Helicities, inputs: Inputs, weights: Array) -> tuple[Array, list[Array], dict[str, Array]]:
-    """|M|^2, and the gradient of its weighted sum over angles: in three runs of coefficients, and in the kinematics.
-
-    The slopes in coefficients are [coefficient, energy, row].
-    """
+def slopes(kernel: Helicities, inputs: Inputs, weights: Array) -> tuple[Array, Array, dict[str, Array]]:
+    """`squared_parts`, and the gradient of their weighted sum: in the coefficients, and by part in the kinematics."""
     propagators = _propagators(kernel, inputs)
-    form_factors = _form_factors(kernel, inputs, propagators)
     kinematics = {
-        name: jnp.broadcast_to(inputs.kinematics[name], (2, *weights.shape)) for name in kernel.symbols
+        name: jnp.broadcast_to(value, (2, *weights.shape)) for name, value in inputs.kinematics.items()
     }
     amplitudes, through_amplitudes = jax.vjp(
-        functools.partial(amplitude_values, kernel.amplitudes), form_factors, kinematics
+        functools.partial(amplitude_values, kernel.amplitudes),
+        _form_factors(kernel, inputs, propagators),
+        kinematics,
     )
     amplitudes = computed_once(amplitudes)
-    bare = total(computed_once(sum_of_squares(kernel.amplitudes, amplitudes)))[None]
-    by_form_factor, by_kinematics = through_amplitudes(
-        [product(own.norm, value) for own, value in zip(kernel.amplitudes, amplitudes, strict=True)]
-    )
+    bare = computed_once(sum_of_squares(kernel.amplitudes, amplitudes))
     norm, through_norm = jax.vjp(
-        lambda values: jnp.broadcast_to(evaluated(kernel.norm, values), bare.shape),
-        {name: jnp.broadcast_to(value, bare.shape) for name, value in inputs.kinematics.items()},
+        lambda values: jnp.broadcast_to(evaluated(kernel.norm, values), bare.shape), kinematics
     )
     scale = computed_once(2 * norm * weights[None])
-    by_residue, by_denominator = _through_form_factors(
-        kernel,
-        inputs,
-        propagators,
-        jnp.stack(computed_once(by_form_factor)),
-        scale,
+    by_form_factor, by_kinematics = jax.tree.map(
+        lambda slope: scale * slope,
+        through_amplitudes(
+            [product(own.norm, value) for own, value in zip(kernel.amplitudes, amplitudes, strict=True)]
+        ),
     )
-    (found,) = through_norm(bare * weights[None])
-    for name, slope in computed_once(by_kinematics).items():
-        found[name] += scale * total(slope)[None]
+    by_residue, by_denominator = _through_form_factors(
+        kernel, inputs, propagators, jnp.stack(computed_once(by_form_factor))
+    )
+    by_kinematics = jax.tree.map(jnp.add, by_kinematics, *through_norm(bare * weights[None]))
     for n, propagator in enumerate(kernel.propagators):
-        found[propagator.channel] += by_denominator[:1, n]
-    by_off_shell, by_damping = total(jnp.moveaxis(by_denominator, 2, 0))
-    return (norm * bare)[0], [-by_off_shell, by_damping, by_residue], found
+        by_kinematics[propagator.channel] += by_denominator[:1, n] / 2
+    by_off_shell, by_damping = _over_nodes(by_denominator)
+    return norm * bare, jnp.concatenate([-by_off_shell, by_damping, by_residue]), by_kinematics
+
+
+def _over_nodes(values: Array) -> Array:
+    """The sum of [..., angle, energy, row] over angles and energies."""
+    by_energy = computed_once(total(jnp.moveaxis(values, -3, 0)))
+    return computed_once(total(jnp.moveaxis(by_energy, -2, 0)))
 
 
 def _propagators(kernel: Helicities, inputs: Inputs) -> Array:
@@ -132,9 +161,9 @@ def _in_turns(owners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _through_form_factors(
-    kernel: Helicities, inputs: Inputs, propagators: Array, by_form_factor: Array, scale: Array
+    kernel: Helicities, inputs: Inputs, propagators: Array, by_form_factor: Array
 ) -> tuple[Array, Array]:
-    """The slopes [residue, energy, row], and those in q^2 - m^2 and m Gamma, shaped like `propagators`."""
+    """The slopes [residue, row], and those in q^2 - m^2 and m Gamma, shaped like `propagators`."""
     form_factor, propagator, is_imaginary = np.array([residue[:3] for residue in kernel.residues]).T
     if is_imaginary.any():
         turned = jnp.stack([-by_form_factor[:, 1], by_form_factor[:, 0]], axis=1)
@@ -145,22 +174,20 @@ def _through_form_factors(
         * propagators.at[part, propagator].get(**IN_BOUNDS)
         for part in (0, 1)
     )
-    by_residue = total(jnp.moveaxis((real + imaginary) * scale, 1, 0))
+    by_residue = _over_nodes(real + imaginary)
 
-    # Each propagator takes its residues in turn, and a weight of zero once it has run out of them.
-    residues, turns = _by_kind(kernel, inputs)[2], []
-    for turn in itertools.zip_longest(
-        *(np.flatnonzero(propagator == n) for n in range(len(kernel.propagators)))
-    ):
-        chosen, is_left = np.array([n or 0 for n in turn]), np.array([n is not None for n in turn])
-        weight = residues.at[chosen].get(**IN_BOUNDS) * is_left[:, None]
-        turns.append(weight[:, None, None, None] * by_form_factor.at[form_factor[chosen]].get(**IN_BOUNDS))
-    real, imaginary = jnp.unstack(computed_once(functools.reduce(lax.add, turns)), axis=1)
+    chosen, is_own = _in_turns(propagator)
+    weights = looked_up(_by_kind(kernel, inputs)[2], chosen) * is_own[..., None]
+    summed = sum(
+        weight[:, None, None, None] * looked_up(by_form_factor, form_factor[turn])
+        for weight, turn in zip(computed_once(weights), chosen, strict=True)
+    )
+    real, imaginary = jnp.unstack(computed_once(summed), axis=1)
     # The derivative of a propagator is minus its square.
     square = propagators[0] ** 2 - propagators[1] ** 2, 2 * propagators[0] * propagators[1]
     by_off_shell = -(real * square[0] + imaginary * square[1])
     by_damping = imaginary * square[0] - real * square[1]
-    return by_residue, computed_once(_by_part(by_off_shell, by_damping) * scale[None])
+    return by_residue, computed_once(_by_part(by_off_shell, by_damping))
 
 
 def _in_pieces(amplitudes: Sequence[Amplitude]) -> list[list[Amplitude]]:

@@ -4,7 +4,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from points import approx, heavy_point, reference_points
+from points import approx, heavy_point, quickly_compiled, reference_points
 
 import mo_jax as mo
 from benchmarks.points import random_points
@@ -100,9 +100,6 @@ def test_hessian():
     assert gradients.hessian_error() < 1e-4
 
 
-@pytest.mark.slow
 def test_gradient_under_jit():
-    masses = jnp.array([190.0, 200.0])
-    np.testing.assert_allclose(
-        jax.jit(jax.vmap(jax.grad(omega)))(masses), jax.vmap(jax.grad(omega))(masses), rtol=1e-8
-    )
+    masses, gradient = jnp.array([190.0, 200.0]), jax.vmap(jax.grad(omega))
+    np.testing.assert_allclose(quickly_compiled(gradient)(masses), gradient(masses), rtol=1e-8)

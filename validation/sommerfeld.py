@@ -16,6 +16,7 @@ from mo_jax.relic.cross_sections import CM3_PER_SECOND
 from mo_jax.relic.sommerfeld import coloured, colourless
 from mo_jax.relic.sommerfeld.contour import contour
 from mo_jax.relic.sommerfeld.schroedinger import Potential, solve
+from mo_jax.runtime.batching.loops import LANES
 from validation import schroedinger
 from validation.markdown import table
 
@@ -69,7 +70,7 @@ def _solved(strengths, masses, k_squared, precision, chosen=None):
     def one(strengths, masses, k_squared):
         return solve(Potential(strengths[:, None, None] + 0j, masses), k_squared[None], precision, 0, chosen)
 
-    return jax.jit(jax.vmap(one, axis_name="lanes"))(strengths, masses, k_squared)
+    return jax.jit(jax.vmap(one, axis_name=LANES))(strengths, masses, k_squared)
 
 
 def _factors(strengths: np.ndarray, masses: np.ndarray, k: np.ndarray) -> np.ndarray:

@@ -17,7 +17,7 @@ import numpy as np
 from jax import Array, lax
 
 from amplitudes import Particle, Process
-from amplitudes.angular_sum import Tile, angular_sum
+from amplitudes.angular_sum import Tile, weighted_sum
 from amplitudes.kinematics import Collision, momentum
 from mo_jax.models.seam import AbstractModel
 from mo_jax.relic import off_shell
@@ -102,8 +102,13 @@ class LSPPairs:
         self._is_used = np.array([[lsp in terms for lsp in everyone] for terms in slots.values()])
         self._terms = np.array([[t.get(lsp, min(t.values())) for lsp in everyone] for t in slots.values()])
         turns = catalogue.can_be_virtual.sum(axis=1)[self._terms].max(axis=1)
-        self._slots, self._nodes = np.array(
-            [(n, m) for n, own in enumerate(turns) for m in range(off_shell.node_count(own))]
+        self._slots, self._turns, self._nodes = np.array(
+            [
+                (n, turn, m)
+                for n, own in enumerate(turns)
+                for turn in range(own + 1)
+                for m in range(off_shell.node_count(turn))
+            ]
         ).T
         """A slot is repeated for each virtual mass."""
         self._state_of = np.array([self.final_states.index(final_state(p)) for p in processes])
@@ -116,7 +121,7 @@ class LSPPairs:
             jax.vmap(functools.partial(self._final, pairs), out_axes=-2)(terms),
             self._slots,
         )
-        nodes, terms = off_shell.node(self._nodes), terms[slots]
+        nodes, terms = off_shell.node(self._turns, self._nodes), terms[slots]
         is_used = (is_used & wanted[None])[slots] & (
             jnp.where(share > 0, final.turns, 0)[slots] >= nodes.turn[:, None]
         )
@@ -158,7 +163,7 @@ class LSPPairs:
         collision = collision._replace(p_in=jnp.where(is_open, sqrt_s * pairs.velocity / 4, 0.0)[None])
         cos, weights = (jnp.broadcast_to(a[:, None, None], (len(a), 1, len(term))) for a in (_COS, _WEIGHTS))
         tile = Tile(entries, outline.signed_masses, outline.yukawa_scale, collision, cos, weights, virtuality)
-        squared = weight * angular_sum(catalogue.kernels, kernel, tile)[0]
+        squared = weight * weighted_sum(catalogue.kernels, kernel, tile)
         return jnp.where(is_open, squared * momentum(sqrt_s, m3, m4) / (8 * np.pi * sqrt_s**3), 0.0)
 
 

@@ -116,7 +116,7 @@ def average_around_freeze_out(
     return AroundFreezeOut(
         average,
         shares.at_freeze_out(last.by_channel.tails, weighted, level),
-        last.by_channel.delicate / (weighted @ rule)[:, None],
+        last.by_channel.delicate / (weighted @ grid.tail_weights(step, shares.EARLY))[:, None],
         (weights * errors) @ rule / (weighted @ rule),
         flags,
         last.reference_slope,

@@ -10,7 +10,7 @@ the peak once. Well above the threshold, the average hands over to the process o
 """
 
 import functools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -32,7 +32,7 @@ _NODES = 5, 3, 3, 3
 
 
 class Node(NamedTuple):
-    """One value of q in each row. Turn 0 is on shell."""
+    """One value of q in each row. All rows have one turn, and turn 0 is on shell."""
 
     turn: Array
     piece: Array
@@ -80,20 +80,21 @@ class Virtual(NamedTuple):
 
 
 @functools.cache
-def _nodes(refinement: int) -> Node:
-    listed = [(0, 0, 0.5, 1.0)]
-    for turn, (piece, count) in ((turn, part) for turn in (1, 2) for part in enumerate(_NODES)):
-        rule = zip(*np.polynomial.legendre.leggauss(refinement * count), strict=True)
-        listed += [(turn, piece, (position + 1) / 2, weight / 2) for position, weight in rule]
-    return Node(*map(np.array, zip(*listed, strict=True)))  # type: ignore[arg-type]
+def _nodes(refinement: int) -> list[np.ndarray]:
+    listed = [
+        (piece, (position + 1) / 2, weight / 2)
+        for piece, count in enumerate(_NODES)
+        for position, weight in zip(*np.polynomial.legendre.leggauss(refinement * count), strict=True)
+    ]
+    return [*map(np.array, zip(*listed, strict=True))]
 
 
-def node_count(turns: Array | int, refinement: int = 1) -> Array | int:
-    return 1 + turns * refinement * sum(_NODES)
+def node_count(turn: Any, refinement: int = 1) -> Any:
+    return np.int32(1) + (turn > 0) * np.int32(refinement * sum(_NODES) - 1)
 
 
-def node(number: Array, refinement: int = 1) -> Node:
-    return Node(*(looked_up(values, number) for values in _nodes(refinement)))
+def node(turn: Any, number: Any, refinement: int = 1) -> Node:
+    return Node(jnp.asarray(turn), *(looked_up(values, number) for values in _nodes(refinement)))
 
 
 def virtual(

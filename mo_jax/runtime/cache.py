@@ -48,11 +48,11 @@ def remembered(name: str, compute: Callable[[], Value]) -> Value:
 
 
 def compiled(
-    name: str, lower: Callable[[], jax.stages.Lowered], devices: Sequence[Any], is_derivative: bool = False
+    name: str, lower: Callable[[], jax.stages.Lowered], devices: Sequence[Any], is_hot: bool = True
 ) -> Any:
     """The compiled form of `lower()`, which `name` must describe in full."""
     lowered = functools.cache(lower)
-    options = functools.partial(xla.options_for, devices[0].platform, is_derivative)
+    options = functools.partial(xla.options_for, devices[0].platform, is_hot)
     key = remembered(f"{name} on {devices[0].platform}", lambda: keys.of_text(lowered(), options()))
     if program := _loaded(key, devices):
         return program

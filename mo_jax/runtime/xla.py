@@ -16,10 +16,11 @@ _LESS_OPTIMISED = "xla_backend_optimization_level", 1
 """Saves a quarter of the compile time. It costs the older generator's code 5% of its speed, and the newer's nothing."""
 
 
-def options_for(platform: str, is_derivative: bool) -> Options:
+def options_for(platform: str, is_hot: bool) -> Options:
+    """A program `is_hot` if the loops of a value spend their time in it."""
     if platform != "cpu":
         return ()
-    if is_derivative or not _is_known(_OLDER_GENERATOR):
+    if not is_hot or not _is_known(_OLDER_GENERATOR):
         return _OLDER_GENERATOR, _LESS_OPTIMISED
     return (_OLDER_GENERATOR,)
 

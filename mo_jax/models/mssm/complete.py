@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Mapping
 
 import equinox as eqx
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -21,7 +22,7 @@ from mo_jax.models.mssm.spectrum import Interactions, Mixing, Spectrum, particle
 from mo_jax.models.mssm.standard_model import StandardModel
 from mo_jax.models.mssm.vertices import model, model_point
 from mo_jax.models.mssm.yukawas import Yukawas, yukawas
-from mo_jax.runtime.batching import map_points
+from mo_jax.runtime.batching import map_chunks
 from mo_jax.status import Status, first_failure
 
 DEFAULT_WIDTH = 1.0
@@ -103,13 +104,16 @@ def with_sparticle_widths(spectrum: Spectrum) -> Spectrum:
     """The last step for a batch of spectra. It is a program of its own, which every source of spectra shares."""
     if spectrum.corrections != "full":
         return spectrum
-    return dataclasses.replace(spectrum, widths=map_points(_all_widths, spectrum.shape, spectrum))
+    return dataclasses.replace(spectrum, widths=map_chunks(_all_widths, spectrum.shape, spectrum))
 
 
-def _all_widths(spectrum: Spectrum) -> Array:
-    two_body = model().widths(model_point(screened_spectrum(spectrum)), SPARTICLES)
-    is_wanted = spectrum.interactions.computed_sparticle_widths
-    return jnp.where(is_wanted & (spectrum.status == Status.OK.value), two_body, spectrum.widths)
+def _all_widths(present: Array, spectra: Spectrum, reverse: int = 0) -> Array:
+    points = jax.vmap(lambda one: model_point(screened_spectrum(one)))(spectra)
+    two_body = (
+        model().decays(SPARTICLES).widths(points.masses.T, model().vertices.values(points.parameters)).T
+    )
+    is_wanted = jax.vmap(lambda one: one.interactions.computed_sparticle_widths)(spectra)
+    return jnp.where(is_wanted & (spectra.status == Status.OK.value)[:, None], two_body, spectra.widths)
 
 
 def _interactions(

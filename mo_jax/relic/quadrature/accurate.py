@@ -6,12 +6,11 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from amplitudes.kinematics import Collision
 from mo_jax.relic import grid, off_shell
 from mo_jax.relic.bessel import scaled_k
 from mo_jax.relic.quadrature import angles, singularities
 from mo_jax.relic.quadrature.reactions import Add, LaneInputs, Reactions, RowInputs, turns_taken
-from mo_jax.relic.quadrature.rows import Rows
+from mo_jax.relic.quadrature.rows import Nodes, Rows
 
 State = TypeVar("State")
 STEP = 0.5
@@ -42,13 +41,12 @@ def sweep(
     """The sums [point, temperature] of the integrals and of their errors."""
     Carry = tuple[Array, Array, State]
 
-    def one_node(number: Array, carry: Carry) -> Carry:
-        node = off_shell.node(number, _REFINEMENT)
-        queue = reactions.groups.queue(rows[node.turn])
+    def one_turn(turn: Array, carry: Carry) -> Carry:
+        queue = reactions.groups.queue(rows[turn], off_shell.node_count(turn, _REFINEMENT))
 
         def one_tile(number: Array, carry: Carry) -> Carry:
             kernel, lanes = queue.tile(number)
-            values = reactions.gather(chunk, lanes)
+            values, node = reactions.gather(chunk, lanes), off_shell.node(turn, lanes.node, _REFINEMENT)
             integrals, delicacy, errors = _integrals(
                 reactions, kernel, values, reactions.rows(values, lanes.term, node)
             )
@@ -57,9 +55,8 @@ def sweep(
 
         return lax.fori_loop(jnp.int32(0), queue.tile_count, one_tile, carry)
 
-    count = off_shell.node_count(turns_taken(rows) - 1, _REFINEMENT)
     zeros = jnp.zeros((rows.shape[-1], len(_RATIOS)))
-    return lax.fori_loop(jnp.int32(0), count, one_node, (zeros, zeros, state))
+    return lax.fori_loop(jnp.int32(0), turns_taken(rows), one_turn, (zeros, zeros, state))
 
 
 def _integrals(
@@ -81,10 +78,10 @@ def _integrals(
         )
         width = jnp.minimum(jnp.minimum(walk.width, distance / 2), _LAST_ROOT - walk.start)
         root = jnp.maximum(walk.start[None] + np.linspace(0, 1, 5)[:, None] * width[None], 1e-6)
-        collision = rows.collision(root**2 * temperature)
-        density = 2 * root * _spectral_density(reactions, kernel, values, rows, collision, on_shell)
+        energy = root**2 * temperature
+        density = 2 * root * _spectral_density(reactions, kernel, values, rows, energy, on_shell)
         ratios = _RATIOS[:, None, None]
-        k1 = scaled_k(1, ratios * (collision.sqrt_s / temperature)[None])
+        k1 = scaled_k(1, ratios * ((rows.threshold[None] + energy) / temperature)[None])
         integrand = (width[None] * density)[None] * k1 * jnp.exp(-ratios * root[None] ** 2)
         fine, coarse = (sum(w * integrand[:, n] for n, w in enumerate(rule)) for rule in (_FINE, _COARSE))
         error = jnp.abs(fine - coarse) / 15
@@ -112,18 +109,18 @@ def _integrals(
 
 
 def _spectral_density(
-    reactions: Reactions, kernel: Array, values: LaneInputs, rows: Rows, collision: Collision, on_shell: Array
+    reactions: Reactions, kernel: Array, values: LaneInputs, rows: Rows, energy: Array, on_shell: Array
 ) -> Array:
     """With 16 angles, or with 32 around each exchanged particle that is on shell or close to it."""
     count = jnp.sum(on_shell > 0, axis=0)
     plain = [a[:, None, None] for a in np.polynomial.legendre.leggauss(_ANGLES)]
     halves = jnp.asarray(np.array(np.polynomial.legendre.leggauss(2 * _ANGLES)).reshape(2, 2, _ANGLES, 1, 1))
-    shape = (_ANGLES, *collision.sqrt_s.shape)
+    shape = (_ANGLES, *energy.shape)
 
     def mapped(number: Array) -> tuple[Array, Array]:
         chosen = (on_shell > 0) & (jnp.cumsum(on_shell > 0, axis=0) == number // 2 + 1)
         cos, weights = angles.around_exchange(
-            rows.outline, collision, on_shell, chosen, *halves[:, number % 2]
+            rows.outline, rows.collision(energy), on_shell, chosen, *halves[:, number % 2]
         )
         used = (number < 2 * count)[None, None]
         unmapped = jnp.where((count == 0)[None, None] & (number == 0), plain[1], 0.0)
@@ -133,6 +130,6 @@ def _spectral_density(
         nodes = lax.cond(
             jnp.any(count > 0), mapped, lambda _: tuple(jnp.broadcast_to(a, shape) for a in plain), number
         )
-        return total + reactions.spectral_density(kernel, values, rows, collision, *nodes)
+        return total + reactions.spectral_density(kernel, values, rows, Nodes(energy, *nodes))
 
     return lax.fori_loop(0, jnp.maximum(2 * count.max(), 1), add_angles, jnp.zeros(shape[1:]))

@@ -19,8 +19,8 @@ from mo_jax.relic.bessel import asymptotic_k1
 from mo_jax.relic.quadrature import angles, singularities
 from mo_jax.relic.quadrature.jobs import SMOOTH, Jobs, Panel
 from mo_jax.relic.quadrature.peaks import arcsinh, part_of_peak, sinh_cosh
-from mo_jax.relic.quadrature.plain_rule import ANGLES, ENERGIES, Nodes, Validity
-from mo_jax.relic.quadrature.rows import Rows
+from mo_jax.relic.quadrature.plain_rule import ANGLES, Validity
+from mo_jax.relic.quadrature.rows import Nodes, Rows
 from mo_jax.relic.quadrature.singularities import Singularities
 
 Tree = TypeVar("Tree")
@@ -91,12 +91,11 @@ def thermal(
     """As `plain_rule.thermal`, times the share that that rule leaves."""
     temperature = rows.scales.temperature
     inverse_z = temperature[None] / (rows.threshold[None] + energy)
-    integral = sum(
-        density[n][None]
-        * jnp.exp(-ratios[:, None] * (energy[n] / temperature)[None])
-        * asymptotic_k1(inverse_z[n][None] * (1 / ratios)[:, None])
-        for n in range(ENERGIES)
+    by_node = (energy / temperature[None])[:, None], inverse_z[:, None]
+    thermal = jnp.exp(-ratios[None, :, None] * by_node[0]) * asymptotic_k1(
+        by_node[1] * (1 / ratios)[None, :, None]
     )
+    integral = total(density[:, None] * thermal)
     smooth_in_angle = validity.smooth_in_angle[None]
     is_smooth = (jobs.exchange == SMOOTH)[None]
     share = jnp.where(

@@ -21,6 +21,8 @@ from mo_jax.relic.quadrature.jobs import JobList, Jobs, Rule
 from mo_jax.relic.quadrature.plain_rule import Validity
 from mo_jax.relic.quadrature.queue import Lanes, tile_width
 from mo_jax.relic.quadrature.reactions import Add, LaneInputs, Reactions, RowInputs, turns_taken
+from mo_jax.relic.quadrature.rows import Nodes, Rows
+from mo_jax.relic.quadrature.singularities import Singularities
 
 State = TypeVar("State")
 STEP = 1.0
@@ -36,7 +38,7 @@ class _Step(NamedTuple):
     lanes: Lanes
     is_plain: Array
     jobs: Jobs
-    node: off_shell.Node
+    turn: Array
 
 
 def sweep(
@@ -101,9 +103,10 @@ def _pull_back(
     chunk, rows = saved
 
     def visit(sums: RowInputs, step: _Step) -> RowInputs:
-        integrals = functools.partial(_integrals, reactions, step)
-        back = jax.vjp(integrals, reactions.gather(chunk, step.lanes), has_aux=True)[1]
-        return reactions.scatter(sums, step.lanes, *back(step.lanes.of_points(cotangent)))
+        worth = functools.partial(_worth, reactions, step, step.lanes.of_points(cotangent))
+        return reactions.scatter(
+            sums, step.lanes, computed_once(jax.grad(worth)(reactions.gather(chunk, step.lanes)))
+        )
 
     return _known_rounds(reactions, chunk, rows, visit, jax.tree.map(jnp.zeros_like, chunk)), None
 
@@ -114,27 +117,22 @@ reversible_totals.defvjp(lambda reactions, *arguments: (totals(reactions, *argum
 
 def _integrals(reactions: Reactions, step: _Step, values: LaneInputs) -> tuple[Array, tuple[Array, Array]]:
     """[temperature, lane]; the most that the careful rule could add to a plain step, and the delicacy."""
-    rows = reactions.rows(values, step.lanes.term, step.node)
-    found = singularities.in_energy(rows, step.node.turn > 0)
-    validity = Validity.of(rows, found)
-
-    def either(plain: Callable[[], State], careful: Callable[[], State]) -> State:
-        # Without the checkpoints, a reverse pass would fill the other branch's intermediate values with zeros.
-        return lax.cond(step.is_plain, jax.checkpoint(plain), jax.checkpoint(careful))
-
-    energy, cos, weights = either(
-        lambda: plain_rule.nodes(rows, validity), lambda: careful_rule.nodes(rows, validity, found, step.jobs)
+    rows, found, validity = _surveyed(reactions, values, step.lanes, step.turn)
+    nodes = lax.cond(
+        step.is_plain,
+        lambda: plain_rule.nodes(rows, validity),
+        lambda: careful_rule.nodes(rows, validity, found, step.jobs),
     )
-    collision = rows.collision(energy)
-    density = reactions.spectral_density(step.kernel, values, rows, collision, cos, weights)
-    integrals, left_out = either(
+    density = reactions.spectral_density(step.kernel, values, rows, nodes)
+    integrals, left_out = lax.cond(
+        step.is_plain,
         lambda: (
             plain_rule.thermal(rows, validity, density, RATIOS),
-            plain_rule.left_out(rows, validity, found, collision, density),
+            plain_rule.left_out(rows, validity, found, nodes, density),
         ),
         lambda: (
-            careful_rule.thermal(rows, validity, step.jobs, energy, density, RATIOS),
-            jnp.zeros_like(energy[0]),
+            careful_rule.thermal(rows, validity, step.jobs, nodes.energy, density, RATIOS),
+            jnp.zeros_like(density[0]),
         ),
     )
     factor = rows.threshold_factor(RATIOS)
@@ -142,6 +140,40 @@ def _integrals(reactions: Reactions, step: _Step, values: LaneInputs) -> tuple[A
     is_infinite = computed_once(singularities.diverges(rows, found))
     integrals = computed_once(jnp.where(is_infinite[None], jnp.nan, integrals * factor))
     return integrals, (left_out, singularities.delicacy(rows, found))
+
+
+def _worth(reactions: Reactions, step: _Step, cotangent: Array, values: LaneInputs) -> Array:
+    """The sum of the `_integrals` times their `cotangent`, with the thermal weights moved in front of the kernel."""
+    rows, found, validity = _surveyed(reactions, values, step.lanes, step.turn)
+    cotangent = computed_once(cotangent * rows.threshold_factor(RATIOS))
+
+    def weighted(nodes: Nodes, thermal: Callable[[Array], Array]) -> Nodes:
+        nodes = computed_once(nodes)
+        (by_energy,) = jax.linear_transpose(thermal, nodes.energy)(cotangent)
+        return nodes._replace(weights=nodes.weights * computed_once(by_energy)[None])
+
+    def plain() -> Nodes:
+        return weighted(
+            plain_rule.nodes(rows, validity), lambda d: plain_rule.thermal(rows, validity, d, RATIOS)
+        )
+
+    def careful() -> Nodes:
+        nodes = careful_rule.nodes(rows, validity, found, step.jobs)
+        return weighted(
+            nodes, lambda d: careful_rule.thermal(rows, validity, step.jobs, nodes.energy, d, RATIOS)
+        )
+
+    # Without the checkpoints, the reverse pass would fill the other branch's intermediate values with zeros.
+    nodes = lax.cond(step.is_plain, jax.checkpoint(plain), jax.checkpoint(careful))
+    return jnp.sum(reactions.integral(step.kernel, values, rows, nodes))
+
+
+def _surveyed(
+    reactions: Reactions, values: LaneInputs, lanes: Lanes, turn: Array
+) -> tuple[Rows, Singularities, Validity]:
+    rows = reactions.rows(values, lanes.term, off_shell.node(turn, lanes.node))
+    found = singularities.in_energy(rows, turn > 0)
+    return rows, found, Validity.of(rows, found)
 
 
 def _known_rounds(
@@ -164,35 +196,28 @@ def _round(
     """All rounds are trips of one loop around this, so that each kernel compiles once."""
     width, is_plain = tile_width(rows.shape[-1]), rule == Rule.PLAIN.value
 
-    def careful_jobs(lanes: Lanes, node: off_shell.Node) -> JobList:
-        values = reactions.gather(lax.stop_gradient(chunk), lanes)
-        own = reactions.rows(values, lanes.term, node)
-        found = singularities.in_energy(own, node.turn > 0)
-        return JobList.of(
-            lanes.busy[None] * careful_rule.job_counts(own, Validity.of(own, found), found), rule
+    def careful_jobs(lanes: Lanes, turn: Array) -> JobList:
+        own, found, validity = _surveyed(
+            reactions, reactions.gather(lax.stop_gradient(chunk), lanes), lanes, turn
         )
+        return JobList.of(lanes.busy[None] * careful_rule.job_counts(own, validity, found), rule)
 
     def one_turn(turn: Array, state: State) -> State:
-        queue = reactions.groups.queue(looked_up(rows, turn))
-        first = jnp.maximum(off_shell.node_count(turn - 1), 0)
-        nodes = off_shell.node_count(turn) - first
+        queue = reactions.groups.queue(looked_up(rows, turn), off_shell.node_count(turn))
 
         def one_tile(number: Array, state: State) -> State:
-            (kernel, lanes), node = (
-                queue.tile(lax.div(number, nodes)),
-                off_shell.node(first + lax.rem(number, nodes)),
-            )
+            kernel, lanes = queue.tile(number)
             empty = functools.partial(JobList.empty, 1 + reactions.catalogue.exchange_slots, width)
-            listed = lax.cond(is_plain, empty, lambda: careful_jobs(lanes, node))
+            listed = lax.cond(is_plain, empty, lambda: careful_jobs(lanes, turn))
 
             def one_step(number: Array, state: State) -> State:
                 own, jobs = lax.cond(
                     is_plain, lambda: (lanes, Jobs.none(width)), lambda: listed.step(number, lanes)
                 )
-                return visit(state, _Step(kernel, own, is_plain, jobs, node))
+                return visit(state, _Step(kernel, own, is_plain, jobs, turn))
 
             return lax.fori_loop(jnp.int32(0), jnp.where(is_plain, 1, listed.step_count), one_step, state)
 
-        return lax.fori_loop(jnp.int32(0), queue.tile_count * nodes, one_tile, state)
+        return lax.fori_loop(jnp.int32(0), queue.tile_count, one_tile, state)
 
     return lax.fori_loop(jnp.int32(0), turns_taken(rows), one_turn, state)

@@ -82,7 +82,7 @@ class JobList(NamedTuple):
         smooth, on_shell = looked_up(_panels()[2], rule)
         panels = computed_once(counts * jnp.where(np.arange(len(counts))[:, None] == 0, smooth, on_shell))
         through = jnp.cumsum(panels, axis=0, dtype=jnp.int32)
-        return cls(rule, through, jnp.cumsum(through[-1], dtype=jnp.int32))
+        return cls(rule.astype(jnp.int32), through, jnp.cumsum(through[-1], dtype=jnp.int32))
 
     @classmethod
     def empty(cls, exchanges: int, rows: int) -> JobList:
@@ -106,7 +106,7 @@ class JobList(NamedTuple):
         place = computed_once(place + smallest(jnp.where(is_before, -through, 0)))
         kind = 2 * self.rule + (slot > 0)
         first, length = (looked_up(table.ravel(), kind) for table in _panels()[1:])
-        lanes = Lanes(looked_up(rows.term, row), looked_up(rows.point, row), busy)
+        lanes = Lanes(*(looked_up(own, row) for own in rows[:3]), busy)
         return lanes, Jobs(SMOOTH + slot, lax.div(place, length), first + lax.rem(place, length))
 
 

@@ -14,10 +14,10 @@ import numpy as np
 from jax import Array, lax
 
 from amplitudes.fusion import computed_once, smallest, total
-from amplitudes.kinematics import Collision, smooth_step
+from amplitudes.kinematics import smooth_step
 from mo_jax.relic.bessel import asymptotic_k1
 from mo_jax.relic.quadrature import singularities
-from mo_jax.relic.quadrature.rows import Rows
+from mo_jax.relic.quadrature.rows import Nodes, Rows
 
 ENERGIES, ANGLES = 5, 3
 _SCALE = 0.75
@@ -26,14 +26,6 @@ _LEAST_TELLING_SCALE = 0.05
 """Nodes for a lower temperature say nothing about the reference temperature."""
 _HANDOVER = 0.45
 """The careful rule takes over between 1 and 1.45 times the temperature up to which this one is safe."""
-
-
-class Nodes(NamedTuple):
-    energy: Array
-    """[energy, row], above threshold."""
-    cos: Array
-    weights: Array
-    """[angle, energy, row]"""
 
 
 class Validity(NamedTuple):
@@ -72,21 +64,24 @@ def thermal(rows: Rows, validity: Validity, density: Array, ratios: np.ndarray) 
     coefficients = computed_once(total(_laguerre()[1].T[:, :, None] * density[:, None]))
     # The bound acts only where this rule has no say, and keeps the powers small.
     variable = 1 - jnp.minimum((1 / ratios)[:, None] * (1 / _scale(validity))[None], 2.6)
-    average = functools.reduce(lambda value, term: value * variable + term, coefficients[::-1, None])
+    average = functools.reduce(
+        lambda value, term: value * variable + term, jnp.unstack(coefficients[:, None])[::-1]
+    )
     inverse_z = (1 / ratios)[:, None] * (rows.scales.temperature / rows.threshold)[None]
     k1 = asymptotic_k1(inverse_z / (1 + 2 * inverse_z))  # At the mean energy, 2 T.
     return average * k1 * validity.smooth_in_energy(ratios) * validity.smooth_in_angle[None]
 
 
 def left_out(
-    rows: Rows, validity: Validity, found: singularities.Singularities, collision: Collision, density: Array
+    rows: Rows, validity: Validity, found: singularities.Singularities, nodes: Nodes, density: Array
 ) -> Array:
     """A generous estimate of what `thermal` leaves to the careful rule at the reference temperature."""
-    rows, validity, found, collision, density = lax.stop_gradient((rows, validity, found, collision, density))
+    rows, validity, found, nodes, density = lax.stop_gradient((rows, validity, found, nodes, density))
+    collision = rows.collision(nodes.energy[1:2])
     # On shell, the integral over t is larger than beside the pole by the range of t over M Gamma.
     damping = jnp.abs(rows.outline.exchange_masses) * rows.outline.exchange_widths
     narrowest = smallest(jnp.where(validity.on_shell > 0, damping, jnp.inf))
-    enhancement = 1 + 2 * collision.p_in[1] * collision.p_out[1] / narrowest
+    enhancement = 1 + 2 * collision.p_in[0] * collision.p_out[0] / narrowest
     estimate = total(_laguerre()[1][0][:, None] * density) * enhancement * _SCALE / _scale(validity)
     hides_resonance = smallest(jnp.where(found.energy > 0, validity.harmless_below, 1.0)) < 1
     estimate = jnp.where(hides_resonance | (_scale(validity) < _LEAST_TELLING_SCALE), jnp.inf, estimate)

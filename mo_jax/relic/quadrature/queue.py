@@ -18,6 +18,8 @@ class Lanes(NamedTuple):
 
     term: Array
     point: Array
+    node: Array
+    """Among the virtual masses of its turn."""
     busy: Array
 
     def of_points(self, values: Array) -> Array:
@@ -55,13 +57,16 @@ class Groups:
         )
         return jnp.sum(computed_once(jnp.where(own, self._bits, np.uint32(0))), axis=0, dtype=jnp.uint32)
 
-    def queue(self, words: Array) -> Queue:
+    def queue(self, words: Array, nodes: Array) -> Queue:
+        """Each row takes a lane for each of its `nodes`."""
         through, points = jnp.cumsum(lax.population_count(words).ravel(), dtype=jnp.int32), words.shape[1]
-        first_row, width = jnp.pad(through[self._through_kernel * points - 1], (1, 0)), tile_width(points)
-        tiles = lax.div(jnp.diff(first_row) + width - 1, np.int32(width))
-        return Queue(
-            words, self._first_term, through, first_row, jnp.pad(jnp.cumsum(tiles, dtype=jnp.int32), (1, 0))
+        first_lane, width = (
+            nodes * jnp.pad(through[self._through_kernel * points - 1], (1, 0)),
+            tile_width(points),
         )
+        tiles = lax.div(jnp.diff(first_lane) + width - 1, np.int32(width))
+        first_tile = jnp.pad(jnp.cumsum(tiles, dtype=jnp.int32), (1, 0))
+        return Queue(words, self._first_term, through, first_lane, first_tile, nodes)
 
 
 class Queue(NamedTuple):
@@ -71,9 +76,10 @@ class Queue(NamedTuple):
     first_term: np.ndarray
     """Of each group."""
     rows_through_word: Array
-    first_row: Array
+    first_lane: Array
     """Of each kernel, and one past the last."""
     first_tile: Array
+    nodes: Array
 
     @property
     def tile_count(self) -> Array:
@@ -86,10 +92,11 @@ class Queue(NamedTuple):
             np.int32(self.words.shape[1]),
         )
         width = tile_width(points)
-        start = looked_up(self.first_row, kernel) + (number - looked_up(self.first_tile, kernel)) * width
-        row = start + np.arange(width, dtype=np.int32)
-        busy = row < looked_up(self.first_row[1:], kernel)
-        row = jnp.where(busy, row, start)
+        start = looked_up(self.first_lane, kernel) + (number - looked_up(self.first_tile, kernel)) * width
+        lane = start + np.arange(width, dtype=np.int32)
+        busy = lane < looked_up(self.first_lane[1:], kernel)
+        lane = jnp.where(busy, lane, start)
+        row = computed_once(lax.div(lane, self.nodes))
         position = count_up_to(self.rows_through_word, row)
         word, left = (
             looked_up(self.words.ravel(), position),
@@ -99,7 +106,7 @@ class Queue(NamedTuple):
         from_each = lax.population_count(word[:, None] >> np.arange(1, _BITS + 1, dtype=np.uint32)[None])
         bit = jnp.sum(from_each.astype(jnp.int32) >= left[:, None], axis=1, dtype=jnp.int32)
         term = looked_up(self.first_term, lax.div(position, points)) + bit
-        return kernel, Lanes(term, lax.rem(position, points), busy)
+        return kernel, Lanes(term, lax.rem(position, points), lane - row * self.nodes, busy)
 
 
 def tile_width(points: int | np.int32) -> int:

@@ -12,15 +12,14 @@ import numpy as np
 from jax import Array, lax
 
 from amplitudes import Model, Point, Process
-from amplitudes.angular_sum import Tile, angular_sum
+from amplitudes.angular_sum import angular_sum, weighted_sum
 from amplitudes.catalogue import FIRST_MASS_ROW
 from amplitudes.decays import LEAST_DARK_WIDTH
 from amplitudes.fusion import IN_BOUNDS, computed_once, looked_up, smallest
-from amplitudes.kinematics import Collision
 from amplitudes.rules import ListedVertices
 from mo_jax.relic.off_shell import FinalState, Node
 from mo_jax.relic.quadrature.queue import Groups, Lanes
-from mo_jax.relic.quadrature.rows import Rows, Scales, Traits, unlisted_margin
+from mo_jax.relic.quadrature.rows import Nodes, Rows, Scales, Traits, unlisted_margin
 from mo_jax.relic.quadrature.singularities import on_shell_nearness
 from mo_jax.relic.quadrature.twins import Twins
 
@@ -169,27 +168,13 @@ class Reactions:
             weight=rows.weight * smallest(1 - is_virtual * on_shell_nearness(rows)),
         )
 
-    def spectral_density(
-        self,
-        kernel: Array,
-        values: LaneInputs,
-        rows: Rows,
-        collision: Collision,
-        cos: Array,
-        weights: Array,
-    ) -> Array:
+    def spectral_density(self, kernel: Array, values: LaneInputs, rows: Rows, nodes: Nodes) -> Array:
         """[energy, row], with the integral over cos(theta) taken by these nodes and weights."""
-        outline = rows.outline
-        tile = Tile(
-            values.entries,
-            outline.signed_masses,
-            outline.yukawa_scale,
-            collision,
-            cos,
-            weights,
-            rows.virtuality,
-        )
-        return rows.spectral_density(collision, angular_sum(self.catalogue.kernels, kernel, tile))
+        return angular_sum(self.catalogue.kernels, kernel, rows.tile(values.entries, nodes))
+
+    def integral(self, kernel: Array, values: LaneInputs, rows: Rows, nodes: Nodes) -> Array:
+        """[row]: the sum of the `spectral_density` over energies, for reverse mode."""
+        return weighted_sum(self.catalogue.kernels, kernel, rows.tile(values.entries, nodes))
 
     def _positions(self, chunk: RowInputs, lanes: Lanes) -> list[Array]:
         """In the flat table, of the outline and of the kernel's entries."""

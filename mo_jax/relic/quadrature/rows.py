@@ -8,8 +8,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from amplitudes.angular_sum import Tile
 from amplitudes.catalogue import Outline
-from amplitudes.fusion import smallest, total
+from amplitudes.fusion import computed_once, smallest, spread, total
 from amplitudes.kinematics import Collision, smooth_step
 from mo_jax.relic.off_shell import FinalState, Node, virtual
 
@@ -75,6 +76,14 @@ class Scales(NamedTuple):
         return (mass - 2 * self.lsp_mass) * (1 / (_CUT_TEMPERATURE * self.temperature))
 
 
+class Nodes(NamedTuple):
+    energy: Array
+    """[energy, row], above threshold."""
+    cos: Array
+    weights: Array
+    """[angle, energy, row]"""
+
+
 class Rows(NamedTuple):
     """The last axis of every array runs over rows."""
 
@@ -122,12 +131,25 @@ class Rows(NamedTuple):
 
     def collision(self, energy: Array) -> Collision:
         """At `energy` [node, row] above threshold."""
-        return Collision.at(self.threshold[None] + energy, self.outline.masses[:, None])
+        return Collision.at(
+            self.threshold[None] + energy, spread(self.outline.masses[:, None], (4, *energy.shape))
+        )
 
-    def spectral_density(self, collision: Collision, squared: Array) -> Array:
-        """2 g1 g2 s^(3/4) p^2 sigma(s), from the integral of the summed |M|^2 over cos(theta)."""
+    def tile(self, entries: Array, nodes: Nodes) -> Tile:
+        """Its weights make the *spectral density* 2 g1 g2 s^(3/4) p^2 sigma(s) of the summed |M|^2."""
+        outline, collision = self.outline, computed_once(self.collision(nodes.energy))
         phase_space = collision.p_in * collision.p_out / (16 * jnp.pi)
-        return self.weight[None] * phase_space * squared / jnp.sqrt(collision.sqrt_s)
+        factor = spread(self.weight[None], phase_space.shape) * phase_space / jnp.sqrt(collision.sqrt_s)
+        weights = nodes.weights * computed_once(factor)[None]
+        return Tile(
+            entries,
+            outline.signed_masses,
+            outline.yukawa_scale,
+            collision,
+            nodes.cos,
+            weights,
+            self.virtuality,
+        )
 
     def threshold_factor(self, ratios: np.ndarray) -> Array:
         """[temperature, row], at the reference temperature over `ratios`."""

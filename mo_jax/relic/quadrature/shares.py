@@ -4,6 +4,8 @@ Freeze-out is not known until all rows are summed. So each process keeps its int
 and its share is interpolated between them.
 """
 
+from collections.abc import Sequence
+
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -14,6 +16,8 @@ from mo_jax.relic.quadrature.queue import Lanes
 from thermo_tables import Thermodynamics
 
 _STARTS = range(grid.REFERENCE_LEVEL, grid.REFERENCE_LEVEL + 3)
+EARLY = grid.REFERENCE_LEVEL - 1
+"""A level just before freeze-out, from which on the size of a row is taken."""
 
 
 def plasma_weights(
@@ -30,8 +34,10 @@ def no_tails(points: int, processes: int) -> Array:
 
 
 def tails_of(weighted: Array) -> Array:
-    """[start, lane], from the integrals [temperature, lane] times the `plasma_weights`."""
-    return computed_once(total(_rules(len(weighted))[:, :, None] * computed_once(weighted)[:, None]))
+    """[early and then each start, lane], from the integrals [temperature, lane] times the `plasma_weights`."""
+    return computed_once(
+        total(_rules(len(weighted), (EARLY, *_STARTS))[:, :, None] * computed_once(weighted)[:, None])
+    )
 
 
 def add_tails(tails: Array, lanes: Lanes, process: Array, own: Array) -> Array:
@@ -61,6 +67,6 @@ def of_one(own: Array, weighted: Array, level: Array) -> Array:
     return at_freeze_out((own @ _rules(own.shape[1]))[:, :, None], weighted, level)[:, 0]
 
 
-def _rules(count: int) -> np.ndarray:
+def _rules(count: int, starts: Sequence[int] = _STARTS) -> np.ndarray:
     """[temperature, start]"""
-    return np.array([grid.tail_weights(grid.step_of(count), start) for start in _STARTS]).T
+    return np.array([grid.tail_weights(grid.step_of(count), start) for start in starts]).T

@@ -18,7 +18,7 @@ class ByChannel(NamedTuple):
     tails: Array
     """See `quadrature.shares`."""
     delicate: Array
-    """[point, 2]: what the rows of each kind of `singularities.delicacy` add to the first tail."""
+    """[point, 2]: what the rows of each kind of `singularities.delicacy` add, from just before freeze-out on."""
 
     @classmethod
     def empty(cls, reactions: Reactions, points: int) -> "ByChannel":
@@ -57,7 +57,9 @@ def tallied(
     ) -> tuple[ByChannel, Array]:
         tails = shares.tails_of(integrals * lanes.of_points(weights))
         lanes = lanes._replace(busy=lanes.busy & looked_up(is_recorded, lanes.point))
-        added = shares.add_tails(by_channel.tails, lanes, looked_up(reactions.channel_of, lanes.term), tails)
+        added = shares.add_tails(
+            by_channel.tails, lanes, looked_up(reactions.channel_of, lanes.term), tails[1:]
+        )
         return ByChannel(added, lanes.add_to_points(by_channel.delicate, delicacy * tails[:1])), tails[0]
 
     if mode == "fast":

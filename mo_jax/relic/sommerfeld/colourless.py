@@ -29,7 +29,7 @@ PRECISION = {
     "accurate": (Precision(0.15, 12, 6, 16, 4096), 32),
 }
 """With the number of complex energies."""
-_SIZES = (2, 4, 7), (4,)
+_SIZES = (2, 4, 7), (2, 4)
 """For a value, and for reverse mode, in which each takes four times as long to compile."""
 _RESONANT = 30
 """The factor at late times, over the largest that the same force gives off a resonance."""
@@ -124,7 +124,7 @@ def _work(
             integrals, free.sum() / (8 * np.pi**1.5)
         )
 
-    return Work(rows, compute, lanes=max(1, 16 // size))
+    return Work(rows, compute, lanes=max(1, 64 // size**2))
 
 
 @functools.cache

@@ -5,19 +5,20 @@ Johnson's, of fourth order (J. Comput. Phys. 13, 445). All energies share the ra
 in the energy as y itself. Lengths are in 1 / GeV.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from amplitudes.fusion import computed_once
+from amplitudes.fusion import computed_once, total
 from amplitudes.kinematics import smooth_step
-from mo_jax.runtime.batching.jobs import repeated
+from mo_jax.runtime.batching.loops import Loop
 
 _CORE = 1e-4
 """Of the last full step. Within this radius the potential is taken as constant."""
+_STRETCH = 8
+"""The steps whose potentials are computed together."""
 
 
 class Potential(NamedTuple):
@@ -48,11 +49,47 @@ class AtOrigin(NamedTuple):
     """[channel]: of the wave that leaves in the chosen channel, from a source at the origin, over the free one."""
 
 
+class _Radii(NamedTuple):
+    """They move continuously with the parameters."""
+
+    outer: Array
+    inner: Array
+    """Where the last full step ends."""
+    step: Array
+    strengths: Array
+    masses: Array
+    """[boson], of a bound on the potential."""
+    coulomb: Array
+    wave_number: Array
+    """The largest of a wave that is not damped."""
+
+    def after(self, r: Array) -> Array:
+        depth = total(self.strengths * jnp.exp(-self.masses * r)) + self.coulomb
+        further = r - self.step * r / (1 + jnp.sqrt(depth * r + 1e-30) + self.wave_number * r)
+        core = _CORE * self.inner
+        return jnp.where(r > self.inner, jnp.maximum(further, self.inner), jnp.where(r > core, core, 0.0))
+
+
+class _Equation(NamedTuple):
+    short: Potential
+    coulomb: Array
+    """[channel]: the part of U that is diagonal and has no end."""
+    k_squared: Array
+    radii: _Radii
+
+    def potential(self, radius: Array) -> Array:
+        """[radius, channel, channel]"""
+        radius = jnp.maximum(radius, _CORE * self.radii.inner)
+        fading = (1 - smooth_step(2 * radius / self.radii.outer - 1)) / radius
+        shapes = computed_once(jnp.exp(-self.short.masses[:, None] * radius[None]) * fading[None])
+        short = total(shapes[:, :, None, None] * self.short.strengths[:, None])
+        return computed_once(short + jnp.diag(self.coulomb)[None] / radius[:, None, None])
+
+
 class _State(NamedTuple):
     radius: Array
     length: Array
     """The inner end and the length of the latest step."""
-    is_midway: Array
     y: Array
     """With a chosen channel, a further row holds that row of 1 / u."""
     free: Array
@@ -62,50 +99,53 @@ def solve(
     potential: Potential, k_squared: Array, precision: Precision, reverse: int, chosen: Array | None = None
 ) -> AtOrigin:
     """For one job. `k_squared` [channel, energy] lies above the real axis; without a `chosen` channel, well above."""
-    count = len(k_squared)
-    diagonal = jnp.eye(count, dtype=bool)
+    diagonal = jnp.eye(len(k_squared), dtype=bool)
     is_coulomb = (potential.masses == 0)[:, None, None] & diagonal[None]
     coulomb = jnp.where(is_coulomb, potential.strengths.real, 0.0).sum(axis=(0, 2))
     short = Potential(jnp.where(is_coulomb, 0.0, potential.strengths), potential.masses)
-    outer, core, next_radius = _radii(short, coulomb, k_squared, precision, chosen is not None)
+    radii = _radii(short, coulomb, k_squared, precision, chosen is not None)
 
-    def at(radius: Array) -> Array:
-        radius = jnp.maximum(radius, core)
-        shapes = computed_once(
-            jnp.exp(-radius * short.masses) * (1 - smooth_step(2 * radius / outer - 1)) / radius
-        )
-        return jnp.sum(shapes[:, None, None] * short.strengths, axis=0) + diagonal * (coulomb / radius)[None]
-
-    def half_step(state: _State) -> _State:
-        """A kick with Simpson's weight, which midway has a term in its square, and then a drift."""
-        radius = jnp.where(state.is_midway, state.radius, next_radius(state.radius))
-        h = jnp.where(state.is_midway, state.length, state.radius - radius)
-        linear = jnp.where(state.is_midway, 2 * h / 3, (h > 0) * (h + state.length) / 6)
-        radius, h, linear, square = computed_once((radius, h, linear, state.is_midway * h**3 / 36))
-        potential = at(radius + jnp.where(state.is_midway, h / 2, h))
-        # A wave that is too short for the step has died out long before it could return to the origin.
-        w = -k_squared * (1 / jnp.maximum(1.0, size * h**2 / 6))
-        own = w * (linear + square * w)
-        common = linear * potential + square * jnp.sum(potential[:, :, None] * potential[None], axis=1)
-        kick = common[:, :, None] + (square * potential)[:, :, None] * (w[:, None] + w[None])
-        kick += jnp.where(diagonal[:, :, None], own[None], 0.0)
-        y = _drifted(state.y + jnp.pad(kick, ((0, len(state.y) - count), (0, 0), (0, 0))), h / 2)
-        free = (state.free + own) * _inverse(1 + h / 2 * (state.free + own))
-        return _State(radius, h, ~state.is_midway, y, free)
-
-    def is_busy(state: _State) -> Array:
-        return (state.radius > 0) | (state.is_midway & (state.length > 0))
-
-    size, free = jnp.abs(k_squared), jnp.sqrt(-k_squared)
-    outside = _semiclassical(coulomb[:, None], k_squared, outer)
+    free, outside = jnp.sqrt(-k_squared), _semiclassical(coulomb[:, None], k_squared, radii.outer)
     y = jnp.where(diagonal[:, :, None], outside[None], 0.0)
     if chosen is not None:
         flux = jnp.where(chosen[:, None], outside.imag / jnp.where(chosen[:, None], free.imag, 1.0), 0.0)
         y = jnp.concatenate([y, jnp.sqrt(jnp.maximum(flux, 1e-200))[None] + 0j])
-    first = _State(outer, 0 * outer, jnp.asarray(False), y, free)
-    last = repeated(half_step, is_busy, first, 2 * precision.most_steps, reverse)
-    y = jnp.where(is_busy(last), jnp.nan, last.y)
-    return AtOrigin(jnp.where(diagonal[:, :, None], last.free[None], 0.0) - y[:count], y[-1])
+    inward = Loop(_stretch, lambda state: state.radius > 0, precision.most_steps // _STRETCH)
+    last = inward.run(
+        _Equation(short, coulomb, k_squared, radii), _State(radii.outer, 0 * radii.outer, y, free), reverse
+    )
+    y = jnp.where(last.radius > 0, jnp.nan, last.y)
+    return AtOrigin(jnp.where(diagonal[:, :, None], last.free[None], 0.0) - y[: len(k_squared)], y[-1])
+
+
+def _stretch(equation: _Equation, state: _State) -> _State:
+    """Each half of a step is a kick with Simpson's weight, which midway has a term in its square, and then a drift."""
+    last, starts = lax.scan(lambda r, _: (equation.radii.after(r), r), state.radius, length=_STRETCH)
+    lengths = starts - jnp.append(starts[1:], last)
+    before = jnp.append(state.length, lengths[:-1])
+
+    def by_half(first: Array, second: Array) -> Array:
+        return computed_once(jnp.stack([first, second], axis=1).ravel())
+
+    h, radius = by_half(lengths, lengths), by_half(starts, starts - lengths / 2)
+    linear = by_half((lengths > 0) * (lengths + before) / 6, 2 * lengths / 3)[:, None, None]
+    square = by_half(0 * lengths, lengths**3 / 36)[:, None, None]
+    potential, k_squared = equation.potential(radius), equation.k_squared[None]
+    common = linear * potential + square * jnp.sum(potential[:, :, :, None] * potential[:, None], axis=2)
+    # A wave that is too short for the step has died out long before it could return to the origin.
+    w = computed_once(
+        -k_squared * (1 / jnp.maximum(1.0, computed_once(jnp.abs(k_squared)) * h[:, None, None] ** 2 / 6))
+    )
+    own = computed_once(w * (linear + square * w))
+    kicks = computed_once(common)[..., None] + (square * potential)[..., None] * (w[:, :, None] + w[:, None])
+    kicks += jnp.where(jnp.eye(w.shape[1], dtype=bool)[None, :, :, None], own[:, None], 0.0)
+    kicks = jnp.pad(kicks, ((0, 0), (0, len(state.y) - w.shape[1]), (0, 0), (0, 0)))
+
+    def half_step(waves: tuple[Array, Array], given: tuple[Array, ...]) -> tuple[tuple[Array, Array], None]:
+        (y, free), (kick, own, h) = waves, given
+        return (_drifted(y + kick, h), _drifted_alone(free + own, h)), None
+
+    return _State(last, lengths[-1], *lax.scan(half_step, (state.y, state.free), (kicks, own, h / 2))[0])
 
 
 @jax.custom_jvp
@@ -114,9 +154,11 @@ def _drifted(y: Array, h: Array) -> Array:
 
     def one_channel(n: Array, y: Array) -> Array:
         row, column = (lax.dynamic_index_in_dim(y, n, axis) for axis in (0, 1))
-        return y - column * (row * (h * _inverse(1 + h * lax.dynamic_index_in_dim(row, n, 1))))
+        return computed_once(
+            y - column * computed_once(row * (h * _inverse(1 + h * lax.dynamic_index_in_dim(row, n, 1))))
+        )
 
-    return lax.fori_loop(0, y.shape[1], one_channel, y)
+    return lax.fori_loop(0, y.shape[1], one_channel, y, unroll=y.shape[1] <= 2)
 
 
 @_drifted.defjvp
@@ -130,6 +172,18 @@ def _change_of_drifted(primals: tuple[Array, Array], tangents: tuple[Array, Arra
     return y, change - times(h * change + tangents[1] * y, y)
 
 
+@jax.custom_jvp
+def _drifted_alone(y: Array, h: Array) -> Array:
+    """As `_drifted`, for channels that do not mix."""
+    return y * _inverse(1 + h * y)
+
+
+@_drifted_alone.defjvp
+def _change_alone(primals: tuple[Array, Array], tangents: tuple[Array, Array]) -> tuple[Array, Array]:
+    y, h = _drifted_alone(*primals), primals[1]
+    return y, (1 - h * y) ** 2 * tangents[0] - y**2 * tangents[1]
+
+
 def _inverse(z: Array) -> Array:
     return z.conj() * (1 / (z.real**2 + z.imag**2))
 
@@ -140,10 +194,7 @@ def _semiclassical(coulomb: Array, k_squared: Array, radius: Array) -> Array:
     return jnp.sqrt(w) + slope * w.conj() / (4 * (w.real**2 + w.imag**2 + (slope**2 + 1e-100) ** (2 / 3)))
 
 
-def _radii(
-    short: Potential, coulomb: Array, k_squared: Array, precision: Precision, is_real: bool
-) -> tuple[Array, Array, Callable[[Array], Array]]:
-    """The first, the core's, and the way from each to the next. They move continuously with the parameters."""
+def _radii(short: Potential, coulomb: Array, k_squared: Array, precision: Precision, is_real: bool) -> _Radii:
     k, coulomb, masses = jnp.sqrt(jnp.abs(k_squared)), jnp.abs(coulomb), short.masses + 1e-30
     strengths, phase = jnp.abs(short.strengths).sum(axis=2).max(axis=1), precision.coulomb_phase
     reach = jnp.minimum(
@@ -153,13 +204,5 @@ def _radii(
     fastest = jnp.maximum(k.max(), jnp.where(strengths > 0, masses, 0.0).max())
     inner = precision.step / jnp.maximum(fastest, 15 * (strengths.sum() + coulomb.max()))
     outer = jnp.maximum(jnp.maximum(jnp.where(strengths > 0, reach, 0.0).max(), tail.max()), inner)
-    undamped = jnp.sqrt(jnp.maximum(k_squared.real.max(), 0.0)) if is_real else 0.0
-
-    def next_radius(r: Array) -> Array:
-        depth = jnp.sum(strengths * jnp.exp(-masses * r)) + coulomb.max()
-        further = r - precision.step * r / (1 + jnp.sqrt(depth * r + 1e-30) + undamped * r)
-        return jnp.where(
-            r > inner, jnp.maximum(further, inner), jnp.where(r > _CORE * inner, _CORE * inner, 0.0)
-        )
-
-    return outer, _CORE * inner, next_radius
+    undamped = jnp.sqrt(jnp.maximum(k_squared.real.max(), 0.0)) if is_real else 0 * outer
+    return _Radii(outer, inner, jnp.asarray(precision.step), strengths, masses, coulomb.max(), undamped)

@@ -9,10 +9,10 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from amplitudes.fusion import IN_BOUNDS, count_up_to
+from amplitudes.fusion import IN_BOUNDS, computed_once, count_up_to
+from mo_jax.runtime.batching.loops import LANES
 
 State = TypeVar("State")
-_LANES = "lanes"
 
 
 class Work(NamedTuple):
@@ -40,30 +40,6 @@ def added_jobs(
     return (_reversible if reverse else _added)(work, queue, tables, totals)
 
 
-def repeated(
-    step: Callable[[State], State], is_busy: Callable[[State], Array], state: State, most: int, reverse: int
-) -> State:
-    """A loop within a job. It goes on while any lane is busy, so `step` must leave a finished state alone."""
-
-    def goes_on(state: State) -> Array:
-        return lax.pmax(is_busy(state).astype(jnp.int32), _LANES) > 0
-
-    if not reverse:
-        return lax.while_loop(
-            lambda carry: goes_on(carry[1]) & (carry[0] < most), lambda c: (c[0] + 1, step(c[1])), (0, state)
-        )[1]
-    length = 2 ** ((most.bit_length() - 2) // 2)
-
-    @jax.checkpoint
-    def block(state: State, _: None) -> tuple[State, None]:
-        def steps(state: State) -> State:
-            return lax.scan(lambda state, _: (jax.checkpoint(step)(state), None), state, length=length)[0]
-
-        return lax.cond(goes_on(state), jax.checkpoint(steps), lambda state: state, state), None
-
-    return lax.scan(block, state, length=most // length)[0]
-
-
 class _Tile(NamedTuple):
     compute: Callable[[tuple[Any, ...]], Array]
     reads: tuple[Any, ...]
@@ -89,7 +65,7 @@ def _each_tile(
             return jax.tree.map(lambda rows: rows * points + point, work.rows(job, hints[job, point]))
 
         def compute(values: tuple[Any, ...]) -> Array:
-            return jax.vmap(work.compute, axis_name=_LANES)(job, hints[job, point], *values)
+            return jax.vmap(work.compute, axis_name=LANES)(job, hints[job, point], *values)
 
         reads, writes = jax.vmap(positions)(job, point)
         return visit(state, _Tile(compute, reads, writes, jnp.expand_dims(busy, range(1, writes.ndim))))
@@ -134,7 +110,7 @@ def _pull_back(work: Work, saved: tuple[Any, tuple[Array, ...]], cotangent: Arra
 
 
 def _joined(tree: Any) -> Array:
-    return jnp.concatenate([leaf.ravel() for leaf in jax.tree.leaves(tree)])
+    return jnp.concatenate([computed_once(leaf).ravel() for leaf in jax.tree.leaves(tree)])
 
 
 _reversible = jax.custom_vjp(_added, nondiff_argnums=(0,))

@@ -63,7 +63,7 @@ def _compiled(
             f"{program!r} for {chunk} on {len(over)}",
             lambda: jax.jit(sharded(program.__call__, over)).lower(*shapes),
             over,
-            is_derivative=program is not program.base,
+            is_hot=program is program.base and not program.base.per_point,
         )
 
 

@@ -12,8 +12,9 @@ import numpy as np
 from jax import Array
 
 from mo_jax.runtime import cache, progress
+from mo_jax.runtime.reverse_pass import with_terms_stored
 
-CPU_CHUNK, ACCELERATOR_CHUNK = 64, 2048
+CPU_CHUNK, ACCELERATOR_CHUNK = 64, 4096
 """Points at a time: what fits a core's cache, and what gives a GPU enough to do."""
 _TELLING = ("corrections", "force")
 
@@ -190,7 +191,10 @@ class Cotangent(_Derivative):
         return tuple(real(self.parent.inputs, self.parent.inputs))
 
     def __call__(self, present: Array, shared: Sequence[Array], inputs: Sequence[Array]) -> list[Array]:
-        return self.parent.pull_back(present, shared, *self._split(inputs), 1)
+        pull_back = functools.partial(self.parent.pull_back, order=1)
+        return (pull_back if self.base.per_point else with_terms_stored(pull_back))(
+            present, shared, *self._split(inputs)
+        )
 
     def differentiated(self, present: Array, shared: Sequence[Array], inputs: Sequence[Array]) -> list[Array]:
         return self.parent.pull_back(present, shared, *self._split(inputs), 2)

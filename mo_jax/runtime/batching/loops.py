@@ -1,0 +1,68 @@
+"""A loop of unknown length within a job, with a reverse pass of just that length."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+LANES = "lanes"
+"""The axis of the jobs that run side by side."""
+
+
+class Loop(NamedTuple):
+    """It goes on while any lane is busy, so `step` must leave a finished state alone."""
+
+    step: Callable[[Any, Any], Any]
+    """From what is given and a state to the next. It must close over no arrays."""
+    is_busy: Callable[[Any], Array]
+    most: int
+
+    def run(self, given: Any, state: Any, reverse: int) -> Any:
+        return (_reversible if reverse else _last_state)(self, given, state)
+
+
+def _trips(loop: Loop, given: Any, state: Any, past: Any) -> tuple[Array, Any, Any]:
+    """Their number, the last state, and `past` with those before it, unless that is None."""
+
+    def goes_on(carry: tuple[Array, Any, Any]) -> Array:
+        return (carry[0] < loop.most) & (lax.pmax(loop.is_busy(carry[1]).astype(jnp.int32), LANES) > 0)
+
+    def trip(carry: tuple[Array, Any, Any]) -> tuple[Array, Any, Any]:
+        count, state, past = carry
+        if past is not None:
+            past = jax.tree.map(
+                functools.partial(lax.dynamic_update_index_in_dim, index=count, axis=0), past, state
+            )
+        return count + 1, loop.step(given, state), past
+
+    return lax.while_loop(goes_on, trip, (jnp.int32(0), state, past))
+
+
+def _last_state(loop: Loop, given: Any, state: Any) -> Any:
+    return _trips(loop, given, state, None)[1]
+
+
+def _forward(loop: Loop, given: Any, state: Any) -> tuple[Any, Any]:
+    room = jax.tree.map(lambda leaf: jnp.zeros((loop.most, *leaf.shape), leaf.dtype), state)
+    count, last, past = _trips(loop, given, state, room)
+    return last, (given, count, past)
+
+
+def _backward(loop: Loop, saved: tuple[Any, Array, Any], by_state: Any) -> tuple[Any, Any]:
+    given, count, past = saved
+
+    def trip(number: Array, slopes: tuple[Any, Any]) -> tuple[Any, Any]:
+        state = jax.tree.map(
+            lambda leaf: lax.dynamic_index_in_dim(leaf, count - 1 - number, keepdims=False), past
+        )
+        by_given, by_state = jax.vjp(loop.step, given, state)[1](slopes[1])
+        return jax.tree.map(jnp.add, slopes[0], by_given), by_state
+
+    return lax.fori_loop(jnp.int32(0), count, trip, (jax.tree.map(jnp.zeros_like, given), by_state))
+
+
+_reversible = jax.custom_vjp(_last_state, nondiff_argnums=(0,))
+_reversible.defvjp(_forward, _backward)
