@@ -12,7 +12,7 @@ from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import Array
 from jax.extend.core import Primitive
 from jax.interpreters import ad, batching, mlir
 from numpy.typing import ArrayLike
@@ -27,10 +27,11 @@ def summed(
     values: Array, sources: ArrayLike, targets: ArrayLike, count: int, factors: ArrayLike = 1.0
 ) -> Array:
     """`count` rows. Each of the `sources` among the rows of `values`, times its real factor, adds to its target."""
-    entries = np.broadcast_arrays(
-        np.asarray(sources, np.int32) % max(len(values), 1), np.asarray(targets, np.int32), factors
+    sources, targets, factors = map(np.ravel, np.broadcast_arrays(sources, targets, factors))
+    sources = sources.astype(np.int32) % max(len(values), 1)
+    return _product.bind(
+        values, matrix=_Matrix(sources, targets.astype(np.int32), factors, (count, len(values)))
     )
-    return _product.bind(values, matrix=_Matrix(*map(np.ravel, entries), (count, len(values))))
 
 
 def rows_at(values: Array, positions: ArrayLike) -> Array:
@@ -56,8 +57,11 @@ class _Matrix:
     @property
     def is_slice(self) -> bool:
         """Whether it only keeps the first rows."""
-        return np.all(self.factors == 1) and all(
-            np.array_equal(own, np.arange(min(self.shape))) for own in (self.sources, self.targets)
+        first = np.arange(min(self.shape))
+        return (
+            np.array_equal(self.sources, first)
+            and np.array_equal(self.targets, first)
+            and all(self.factors == 1)
         )
 
     @functools.cached_property
@@ -69,11 +73,8 @@ def _applied(values: Array, matrix: _Matrix) -> Array:
     if not len(matrix.sources):
         return jnp.zeros((matrix.shape[0], *values.shape[1:]), values.dtype)
     if matrix.is_slice:
-        return lax.pad(
-            values[: min(matrix.shape)],
-            np.zeros((), values.dtype),
-            [(0, max(0, matrix.shape[0] - len(values)), 0)] + [(0, 0, 0)] * (values.ndim - 1),
-        )
+        kept = values[: len(matrix.sources)]
+        return jnp.pad(kept, [(0, matrix.shape[0] - len(kept))] + [(0, 0)] * (values.ndim - 1))
     order = np.argsort(matrix.targets, kind="stable")
     sources, targets, factors = matrix.sources[order], matrix.targets[order], matrix.factors[order]
     while True:

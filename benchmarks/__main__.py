@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+import functools
 import os
 import subprocess
 import sys
@@ -14,13 +15,24 @@ parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc_
 parser.add_argument("--points", metavar="TABLE", help="a table of points (default: the 500 reference draws)")
 parser.add_argument("--count", type=int, default=5000, help="the size of the batch, filled by repeating them")
 parser.add_argument("--cores", type=int, default=1, help="how many cores to use (default: 1)")
+parser.add_argument("--jit", action="store_true", help="also time value and gradient under jax.jit")
 parser.add_argument(
     "--peer",
     metavar="COMMAND",
-    help="only compare with a program that takes SLHA files, and prints 'FILE OMEGA CPU_SECONDS' for each",
+    help="only compare with a program that takes a file for each point, and prints 'FILE OMEGA CPU_SECONDS' for each",
 )
 parser.add_argument("--peer-count", type=int, default=100, help="how many points it gets (default: 100)")
+parser.add_argument(
+    "--whole-job",
+    action="store_true",
+    help="the peer also computes nucleon cross sections, annihilation today with its lines, and flavour",
+)
+parser.add_argument(
+    "--model", metavar="UFO", help="the points are of this model, and the peer gets 'name value' lines"
+)
 arguments = parser.parse_args()
+if arguments.model and not (arguments.points and arguments.peer):
+    parser.error("--model needs --points and --peer; python -m benchmarks.models times a model alone")
 use_cores(arguments.cores)
 
 
@@ -48,17 +60,19 @@ def main() -> None:
 
     if not arguments.peer:
         command_times()
-    named = mo.read_named(arguments.points or reference_folder("scan") / "points.csv")
-    # Both programs are to compute their own widths.
-    kept = {name: value for name, value in named.point.overrides.items() if not name.startswith("w")}
-    points, names = dataclasses.replace(named.point, overrides=kept), np.array(named.names)
+    model = mo.load_model(arguments.model) if arguments.model else None
+    named = mo.read_named(arguments.points or reference_folder("scan") / "points.csv", model=model)
+    points, names = named.point, np.array(named.names)
+    if not model:  # Both programs are to compute their own widths.
+        kept = {name: value for name, value in points.overrides.items() if not name.startswith("w")}
+        points = dataclasses.replace(points, overrides=kept)
     # A point without a spectrum costs nothing, and would flatter the rate.
     valid = np.flatnonzero(np.asarray(mo.spectrum(points).status) == mo.Status.OK)
     print(f"{jax.devices()[0].device_kind}, {arguments.cores} core(s)")
     print(f"{len(valid)} of {len(names)} points have a spectrum")
     if arguments.peer:
         chosen = valid[: arguments.peer_count]
-        return peer.compare(arguments.peer, take(points, chosen), names[chosen])
+        return peer.compare(arguments.peer, take(points, chosen), names[chosen], arguments.whole_job)
 
     batch, lone = take(points, np.resize(valid, arguments.count)), [points[n] for n in valid[:50]]
     few = take(batch, slice(64))
@@ -68,12 +82,17 @@ def main() -> None:
         "value, both switches off": lambda points: mo.relic_density(
             points, off_shell=False, sommerfeld=False
         ),
+        "value and gradient, both switches off": jax.value_and_grad(
+            lambda points: mo.relic_density(points, off_shell=False, sommerfeld=False).omega_h2.sum()
+        ),
         "value, tree": lambda points: mo.relic_density(points, corrections="tree"),
         "value and gradient": gradient,
         "value and every constraint": lambda points: mo.constraints(points),
     }
+    if arguments.jit:
+        jobs |= {f"{name}, under jit": jax.jit(jobs[name]) for name in ("value", "value and gradient")}
     for name, job in jobs.items():
-        print(f"first call, {name}: {seconds(lambda: job(few)):.1f} s")  # noqa: B023
+        print(f"first call, {name}: {seconds(functools.partial(job, batch if 'jit' in name else few)):.1f} s")
     times = side_by_side({name: lambda job=job: job(batch) for name, job in jobs.items()})
     for name, took in times.items():
         each = took / arguments.count

@@ -1,4 +1,4 @@
-"""Runs another program on our SLHA output, and compares times and results."""
+"""Runs another program on our points, and compares times and results."""
 
 import functools
 import shlex
@@ -10,16 +10,27 @@ import numpy as np
 
 import mo_jax as mo
 from benchmarks.timing import side_by_side
+from mo_jax.detection.predictions import Predictions
 from mo_jax.io.named_points import take
+from mo_jax.models.seam import AbstractPoint
 from validation.references import LIKE_THE_PEER, PEER_INPUTS
 
 _BATCH = 1024
 
 
-def compare(command: str, points: mo.MSSM, names: np.ndarray) -> None:
+def compare(command: str, points: AbstractPoint, names: np.ndarray, whole_job: bool) -> None:
     """Points whose names differ only after the last underscore make a group."""
-    points = points.replace(**PEER_INPUTS)
-    spectra = take(mo.spectrum(points), slice(None))
+
+    def job(batch: AbstractPoint, **options: bool) -> object:
+        return (
+            Predictions(batch, **options).results(detection=True)
+            if whole_job
+            else mo.relic_density(batch, **options)
+        )
+
+    if isinstance(points, mo.MSSM):
+        points = points.replace(**PEER_INPUTS)
+    equal = LIKE_THE_PEER | ({"loops": False} if whole_job else {})
     omega = np.asarray(mo.relic_density(points, solver="freeze_out", **LIKE_THE_PEER).omega_h2)
     groups = np.array([name.rpartition("_")[0] for name in names])
     print(
@@ -29,13 +40,10 @@ def compare(command: str, points: mo.MSSM, names: np.ndarray) -> None:
     for group in dict.fromkeys(groups):
         rows = np.flatnonzero(groups == group)
         batch = take(points, np.tile(rows, -(-_BATCH // len(rows))))
-        jobs = {
-            "equal": functools.partial(mo.relic_density, batch, **LIKE_THE_PEER),
-            "all": functools.partial(mo.relic_density, batch),
-        }
-        before = side_by_side(jobs, 1)
-        their_omega, their_seconds = _run(command, spectra[rows])
-        ours, all_on = (min(before[name], took) / len(batch) for name, took in side_by_side(jobs, 1).items())
+        jobs = {"equal": functools.partial(job, batch, **equal), "all": functools.partial(job, batch)}
+        before = side_by_side(jobs, 2)
+        their_omega, their_seconds = _run(command, take(points, rows))
+        ours, all_on = (min(before[name], took) / len(batch) for name, took in side_by_side(jobs, 2).items())
         theirs, difference = their_seconds.mean(), np.abs(omega[rows] / their_omega - 1)
         print(
             f"{group:12}{len(rows):7}{1e3 * theirs:10.1f}{1e3 * ours:10.3f}{theirs / ours:7.0f}"
@@ -45,11 +53,9 @@ def compare(command: str, points: mo.MSSM, names: np.ndarray) -> None:
         )
 
 
-def _run(command: str, spectra: mo.Spectrum) -> np.ndarray:
+def _run(command: str, points: AbstractPoint) -> np.ndarray:
     with tempfile.TemporaryDirectory() as folder:
-        files = [str(Path(folder, f"{n}.slha")) for n in range(spectra.shape[0])]
-        for n, file in enumerate(files):
-            mo.write_slha(file, spectra[n])
+        files = [_written(Path(folder, str(n)), point) for n, point in enumerate(points)]
         output = subprocess.run(
             [*shlex.split(command), *files], capture_output=True, text=True, check=True
         ).stdout
@@ -57,3 +63,13 @@ def _run(command: str, spectra: mo.Spectrum) -> np.ndarray:
     if missing := [file for file in files if file not in found]:
         raise SystemExit(f"the peer printed no line 'FILE OMEGA CPU_SECONDS' for {missing[0]}")
     return np.array([found[file] for file in files], float).T
+
+
+def _written(stem: Path, point: AbstractPoint) -> str:
+    """The MSSM's spectrum as an SLHA file, and another model's parameters as `name value` lines."""
+    if isinstance(point, mo.MSSM):
+        mo.write_slha(path := stem.with_suffix(".slha"), mo.spectrum(point))
+    else:
+        lines = (f"{name} {float(value)!r}\n" for name, value in point.to_dict().items())
+        (path := stem.with_suffix(".par")).write_text("".join(lines))
+    return str(path)

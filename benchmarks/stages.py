@@ -15,7 +15,7 @@ from amplitudes.kinematics import Collision
 from benchmarks.timing import seconds, side_by_side, use_cores
 from mo_jax.io.named_points import take
 from mo_jax.models.mssm.vertices import model, model_point
-from mo_jax.relic import thermal_average
+from mo_jax.relic import grid, thermal_average
 from mo_jax.relic.annihilation import annihilate, settings_for
 from mo_jax.relic.quadrature import fast, plain_rule
 from mo_jax.relic.quadrature.reactions import reactions_of
@@ -35,23 +35,25 @@ def tiles_by_kernel(spectra: mo.Spectrum) -> jax.Array:
     )
     table = model().table(jax.vmap(model_point)(spectra))
 
-    def count(counts: jax.Array, lanes: fast.Lanes, *_: jax.Array) -> jax.Array:
-        return counts.at[jnp.asarray(reactions.catalogue.kernel_of)[lanes.term[0]]].add(
-            jnp.array([1, lanes.busy.sum()])
-        )
+    def count(
+        counts: jax.Array, lanes: fast.Lanes, integrals: jax.Array, _: jax.Array
+    ) -> tuple[jax.Array, ...]:
+        kernel = jnp.asarray(reactions.catalogue.kernel_of)[lanes.term[0]]
+        return counts.at[kernel].add(jnp.array([1, lanes.busy.sum()])), integrals[grid.REFERENCE_LEVEL]
 
     nothing = jnp.zeros((len(reactions.catalogue.kernels), 2))
 
-    def integrate(inputs: fast.RowInputs, is_open: jax.Array, _: object) -> tuple[None, jax.Array]:
-        return None, fast.sweep(reactions, inputs, is_open, count, nothing)
+    def integrate(inputs: fast.RowInputs, rows: jax.Array, _: object) -> tuple[None, jax.Array]:
+        return None, fast.sweep(reactions, inputs, rows, jnp.ones(CHUNK, bool), count, nothing)[2]
 
     return thermal_average.thermal_average(reactions, table, settings, fast.RATIOS, integrate)[1]
 
 
 def operations(kernel: Kernel) -> int:
-    """For the real or the imaginary part at one node."""
+    """In one tile."""
     program = jax.make_jaxpr(functools.partial(squared_parts, helicities(kernel)))(random_tile(kernel))
-    return sum(equation.primitive.name in ARITHMETIC for equation in program.eqns)
+    results = (equation.outvars[0].aval for equation in program.eqns if equation.primitive.name in ARITHMETIC)
+    return sum(result.size for result in results)
 
 
 def random_tile(kernel: Kernel) -> Tile:
@@ -100,7 +102,7 @@ def main() -> None:
     kernels = model().catalogue.kernels
     each, counted = (
         np.array(list(map(tile_seconds, kernels))),
-        2 * np.prod(NODES) * np.array(list(map(operations, kernels))),
+        np.array(list(map(operations, kernels))),
     )
     stages = {
         "spectrum": took["spectrum"],

@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from amplitudes import Point
+from amplitudes import Point, Spin
 from mo_jax.errors import InputError
 from mo_jax.models.seam import AbstractModel, AbstractSpectrum
 from mo_jax.relic import cautions, grid
@@ -34,6 +34,8 @@ from thermo_tables import Thermodynamics
 
 LEAST_LSP_MASS = 0.01
 """In GeV. A lighter LSP would freeze out after the neutrinos have left the plasma."""
+_NEAR = 1.6
+"""A partner's mass over the LSP's, up to which it passes the usual B_eps."""
 
 
 class Channels(NamedTuple):
@@ -103,7 +105,14 @@ def _annihilate(
     )
     settings = settings._replace(**wishes)  # type: ignore[arg-type]
     return map_chunks(
-        _channels, spectrum.shape, spectrum, settings, shared=(thermodynamics,), keep=keep, mode=mode
+        _channels,
+        spectrum.shape,
+        spectrum,
+        settings,
+        shared=(thermodynamics,),
+        keep=keep,
+        kind_of=_by_partners,
+        mode=mode,
     )
 
 
@@ -117,7 +126,11 @@ def _derivative(
     (spectrum, settings, thermodynamics), channels = primals, _annihilate(mode, keep_shares, True, *primals)
     settled = settings._replace(x_reference=channels.average.x_reference)
     change = chunk_tangents(
-        _sigma_v, spectrum.shape, (spectrum, settled, channels.plan), (*tangents[:2], channels.plan)
+        _sigma_v,
+        spectrum.shape,
+        (spectrum, settled, channels.plan),
+        (*tangents[:2], channels.plan),
+        _by_partners,
     )
     change = _with_moving_reference(channels, change, thermodynamics)
     if not for_derivative:
@@ -196,6 +209,15 @@ def _sigma_v(
     return thermal_average(
         reactions, reactions.table(points, settings.off_shell), settings, fast.RATIOS, integrate
     )[0]
+
+
+def _by_partners(spectra: AbstractSpectrum) -> np.ndarray:
+    """Counts the scalars and the other partners near the LSP. Points that agree in that fill the same tiles."""
+    masses = np.abs(spectra.signed_masses[:, spectra.model.is_dark])
+    is_near = masses / _NEAR < masses.min(axis=1, keepdims=True)
+    return is_near @ np.array(
+        [masses.shape[1] if p.spin is Spin.SCALAR else 1 for p in spectra.model.particles if p.odd]
+    )
 
 
 def _screened(spectrum: AbstractSpectrum) -> tuple[Point, Array]:

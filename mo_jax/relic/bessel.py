@@ -2,6 +2,7 @@
 
 import functools
 
+import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
@@ -11,7 +12,8 @@ SMALLEST_ARGUMENT = 0.5
 def scaled_k(order: int, z: Array) -> Array:
     """Within 1e-7 for z >= `SMALLEST_ARGUMENT`."""
     top, bottom = (
-        functools.reduce(lambda value, term: value * z + term, terms) for terms in _rational(order)
+        functools.reduce(lambda value, term: value * z + term, terms, jnp.ones_like(z))
+        for terms in _rational(order)
     )
     return top / bottom
 
@@ -23,7 +25,7 @@ def asymptotic_k1(inverse_z: Array) -> Array:
 
 @functools.cache
 def _rational(order: int, degree: int = 4) -> list[list[float]]:
-    """The coefficients of numerator and denominator, by least squares."""
+    """The coefficients of numerator and denominator after their leading 1, by least squares."""
     from scipy.special import kve  # Slow to import, and needed only while tracing.
 
     z = SMALLEST_ARGUMENT / np.linspace(1e-3, 1, 200) ** 2
@@ -36,4 +38,4 @@ def _rational(order: int, degree: int = 4) -> list[list[float]]:
         matrix = np.hstack([powers, -exact[:, None] * powers]) * weights[:, None]
         top, bottom = np.split(np.linalg.lstsq(matrix, (exact - 1) * weights)[0], 2)
         weights = 1 / (exact * (1 + powers @ bottom))
-    return [[1.0, *map(float, terms)] for terms in (top, bottom)]
+    return [top.tolist(), bottom.tolist()]

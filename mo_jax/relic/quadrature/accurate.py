@@ -39,12 +39,11 @@ def sweep(
     state: State,
 ) -> tuple[Array, Array, State]:
     """The sums [point, temperature] of the integrals and of their errors."""
-    Carry = tuple[Array, Array, State]
 
-    def one_turn(turn: Array, carry: Carry) -> Carry:
+    def one_turn(turn: Array, carry: tuple[Array, Array, State]) -> tuple[Array, Array, State]:
         queue = reactions.groups.queue(rows[turn], off_shell.node_count(turn, _REFINEMENT))
 
-        def one_tile(number: Array, carry: Carry) -> Carry:
+        def one_tile(number: Array, carry: tuple[Array, Array, State]) -> tuple[Array, Array, State]:
             kernel, lanes = queue.tile(number)
             values, node = reactions.gather(chunk, lanes), off_shell.node(turn, lanes.node, _REFINEMENT)
             integrals, delicacy, errors = _integrals(

@@ -73,7 +73,7 @@ def sweep(
             state,
         ), chosen
 
-    points, rules = rows.shape[-1], np.array([Rule.PLAIN, Rule.ROUGH, Rule.FINE_FOR_ROUGH], np.int32)
+    points, rules = rows.shape[-1], jnp.array([Rule.PLAIN, Rule.ROUGH, Rule.FINE_FOR_ROUGH], np.int32)
     (_, sums, state), chosen = lax.scan(
         one_round, (rows[0], jnp.zeros((points, len(RATIOS) + 1)), state), rules
     )

@@ -11,6 +11,7 @@ import functools
 import itertools
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
@@ -106,7 +107,7 @@ class JobList(NamedTuple):
         place = computed_once(place + smallest(jnp.where(is_before, -through, 0)))
         kind = 2 * self.rule + (slot > 0)
         first, length = (looked_up(table.ravel(), kind) for table in _panels()[1:])
-        lanes = Lanes(*(looked_up(own, row) for own in rows[:3]), busy)
+        lanes = jax.tree.map(lambda own: looked_up(own, row), rows)._replace(busy=busy)
         return lanes, Jobs(SMOOTH + slot, lax.div(place, length), first + lax.rem(place, length))
 
 

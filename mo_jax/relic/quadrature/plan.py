@@ -17,7 +17,7 @@ def of(reactions: Reactions, by_round: Array, shares: Array) -> Array:
 
 
 def rounds(plan: Array, rows: Array, is_gradient: bool) -> Array:
-    """For `fast.totals`. A row that vanishes has no slope, but it can have a curvature: only a gradient leaves it out."""
+    """For `fast.totals`. Only a gradient leaves rows out: one that vanishes can still have a curvature."""
     matters, rough, fine = plan.transpose(1, 2, 0)
     chosen = jnp.stack([rows[0], rough, fine]) & (matters[None] if is_gradient else ~np.uint32(0))
     return chosen[:, None] & rows[None]

@@ -142,8 +142,8 @@ class Reactions:
         return passes[None] & jnp.stack([where(final, particles[:, 2:]) | virtual[0], *virtual])
 
     def gather(self, chunk: RowInputs, lanes: Lanes) -> LaneInputs:
-        values = (looked_up(chunk.table.ravel(), positions) for positions in self._positions(chunk, lanes))
-        return computed_once(LaneInputs(*values, lanes.of_points(chunk.scales.T)))
+        outline, entries = (looked_up(chunk.table.ravel(), own) for own in self._positions(chunk, lanes))
+        return computed_once(LaneInputs(outline, entries, lanes.of_points(chunk.scales.T)))
 
     def scatter(self, chunk: RowInputs, lanes: Lanes, values: LaneInputs) -> RowInputs:
         """Adds the values of the busy lanes where `gather` reads."""

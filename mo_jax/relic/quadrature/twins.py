@@ -20,46 +20,27 @@ class Twins:
 
     def __init__(self, model: Model, groups: Groups, traits: np.ndarray) -> None:
         """`traits` [term, n] are all else that a term's integral depends on."""
-        catalogue, position = model.catalogue, {p.pdg: n for n, p in enumerate(model.particles)}
-        pairs = [
-            (position[code], position[code - 2])
-            for code in position
-            if code % 1_000_000 in _SECOND_GENERATION and code - 2 in position
-        ]
-        pairs += [(second + len(position), first + len(position)) for second, first in pairs]
-        self._second, self._first = FIRST_MASS_ROW + np.array(pairs, int).reshape(-1, 2).T
-        as_first = np.arange(max(catalogue.rows.max(), self._second.max(initial=0)) + 1)
-        as_first[self._second] = self._first
+        self._groups, self._pairs, catalogue = groups, _paired_rows(model), model.catalogue
+        is_read = np.zeros((len(catalogue.rows), len(self._pairs)), bool)
+        rows = catalogue.rows
+        for n, (second, first) in enumerate(self._pairs):
+            rows = np.where(rows == second, first, rows)
+            is_read[:, n] = np.any(rows == first, axis=1)
 
-        reads = np.column_stack([as_first[catalogue.rows], catalogue.kernel_of, traits])
+        reads = np.column_stack([rows, catalogue.kernel_of, traits])
         _, eldest, family, size = np.unique(
             reads, return_index=True, return_inverse=True, return_counts=True, axis=0
         )
-        needs = np.stack(
-            [np.any(reads[eldest, : catalogue.rows.shape[1]] == row, axis=1) for row in self._first]
-            or [0 * size],
-            axis=1,
-        )
-        copies = np.where(eldest[family] == np.arange(len(reads)), size[family], 0)
-        kinds, kind_of = np.unique(
-            np.column_stack([copies, needs[family] * (copies != 1)[:, None]]), axis=0, return_inverse=True
-        )
-        self._copies, self._needs, self._kind_of = (
-            kinds[:, :1],
-            np.nonzero(kinds[:, 1:]),
-            kind_of.astype(np.int32),
-        )
-        self._groups = groups
+        copies = np.where(eldest[family] == np.arange(len(reads)), size[family], 0)[:, None]
+        kinds, kind_of = np.unique(np.hstack([copies, is_read & (copies != 1)]), axis=0, return_inverse=True)
+        self._copies, self._must_agree, self._kind_of = kinds[:, :1], kinds[:, 1:], kind_of.astype(np.int32)
 
     def copies(self, table: Array, may_merge: Array) -> Array:
-        """[kind, point]: how often a row counts. The first of a degenerate family stands for all."""
-        second, first = rows_at(table, np.stack([self._second, self._first]))
-        differences = summed(
-            1.0 * ~(jnp.abs(second - first) <= _ROUNDING * jnp.abs(first)),
-            *self._needs[::-1],
-            len(self._copies),
-        )
-        return jnp.where((differences == 0) & may_merge[None], 1.0 * self._copies, 1.0)
+        """[kind, point]: how often a row counts. The eldest of a degenerate family stands for all."""
+        (second, first), (kind, pair) = rows_at(table, self._pairs.T), np.nonzero(self._must_agree)
+        differs = ~(jnp.abs(second - first) <= _ROUNDING * jnp.abs(first))
+        is_degenerate = summed(1.0 * differs, pair, kind, len(self._copies)) == 0
+        return jnp.where(is_degenerate & may_merge[None], 1.0 * self._copies, 1.0)
 
     def needed(self, copies: Array) -> Array:
         """The words of the rows that count."""
@@ -67,3 +48,11 @@ class Twins:
 
     def of_lanes(self, copies: Array, lanes: Lanes) -> Array:
         return looked_up(copies.ravel(), looked_up(self._kind_of, lanes.term) * copies.shape[1] + lanes.point)
+
+
+def _paired_rows(model: Model) -> np.ndarray:
+    """[pair, second or first generation]: where the table has their masses, and their widths."""
+    row = {particle.pdg: FIRST_MASS_ROW + n for n, particle in enumerate(model.particles)}
+    codes = [code for code in row if code % 1_000_000 in _SECOND_GENERATION and code - 2 in row]
+    masses = np.array([(row[code], row[code - 2]) for code in codes], int).reshape(-1, 2)
+    return np.concatenate([masses, masses + len(model.particles)])

@@ -1,5 +1,6 @@
 """From trees of arrays with any batch shape to programs on flat lists, and back."""
 
+import dataclasses
 import math
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar
@@ -39,14 +40,17 @@ def map_chunks(
     *trees: Any,
     shared: tuple[Any, ...] = (),
     keep: Callable[[Result], Result] = lambda result: result,
+    kind_of: Callable[[Any], np.ndarray] | None = None,
     **options: Hashable,
 ) -> Result:
     """As `map_points`, for a `function(present, *shared, *trees, **options)` of a whole chunk.
 
     `keep` drops the parts of a result that are not worth storing. In reverse mode, `function` is also passed
-    `reverse`, 1 for a gradient and 2 beyond: a loop of unknown length must bring its own reverse pass.
+    `reverse`, 1 for a gradient and 2 beyond: a loop of unknown length must bring its own reverse pass. `kind_of` gives
+    each point of the first tree a number, with NumPy. Outside `jit`, points of a kind then share their chunks.
     """
-    return _mapped(_program(function, shape, trees, shared, options), shape, (shared, trees), keep)
+    program = dataclasses.replace(_program(function, shape, trees, shared, options), kind_of=kind_of)
+    return _mapped(program, shape, (shared, trees), keep)
 
 
 def chunk_tangents(
@@ -54,10 +58,11 @@ def chunk_tangents(
     shape: tuple[int, ...],
     trees: tuple[Any, ...],
     tangents: tuple[Any, ...],
+    kind_of: Callable[[Any], np.ndarray] | None = None,
     **options: Hashable,
 ) -> Result:
     """The tangents of `map_chunks`, without the cost of its value. All its results must be real."""
-    program = _program(function, shape, trees, (), options)
+    program = dataclasses.replace(_program(function, shape, trees, (), options), kind_of=kind_of)
     leaves = [*jax.tree.leaves(trees), *real(program.inputs, jax.tree.leaves(tangents))]
     results = run(Tangent(program), _flattened(leaves, shape))
     return jax.tree.unflatten(program.output_structure, _unflattened(results, shape))

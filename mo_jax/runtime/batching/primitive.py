@@ -41,12 +41,17 @@ def run_on_host(*arrays: Any, program: Program, wanted: Sequence[int]) -> list[n
     with _COMPILING:
         compiled, step = _compiled(program, chunk, over, keys.settings()), chunk * len(over)
 
+    order = program.base.order(shared, inputs) if size > step else None
+
     def one_step(start: int) -> None:
         count = min(step, size - start)
-        rows = slice(start, start + step) if count == step else start + np.minimum(np.arange(step), count - 1)
+        rows: Any = (
+            slice(start, start + step) if count == step else start + np.minimum(np.arange(step), count - 1)
+        )
+        rows = rows if order is None else order[rows]
         outputs = compiled(np.arange(step) < count, shared, [array[rows] for array in inputs])
         for result, n in zip(results, wanted, strict=True):
-            result[start : start + count] = np.asarray(outputs[n])[:count]
+            result[rows if count == step else rows[:count]] = np.asarray(outputs[n])[:count]
 
     for_each(one_step, range(0, size, step))
     return results

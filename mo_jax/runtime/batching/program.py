@@ -80,10 +80,16 @@ class Base(Program):
     structure: Any
     shared: tuple[Leaf, ...]
     inputs: tuple[Leaf, ...]
+    kind_of: Callable[..., np.ndarray] | None = dataclasses.field(default=None, repr=False, compare=False)
 
     @property
     def base(self) -> Base:  # type: ignore[override]
         return self
+
+    def order(self, shared: Sequence[np.ndarray], inputs: Sequence[np.ndarray]) -> np.ndarray | None:
+        """In which points of one kind follow each other, if the program has kinds."""
+        trees = jax.tree.unflatten(self.structure, [*shared, *inputs[: len(self.inputs)]])[1]
+        return self.kind_of and np.argsort(self.kind_of(trees[0]), kind="stable")
 
     @property
     def outputs(self) -> tuple[Leaf, ...]:  # type: ignore[override]
@@ -191,10 +197,10 @@ class Cotangent(_Derivative):
         return tuple(real(self.parent.inputs, self.parent.inputs))
 
     def __call__(self, present: Array, shared: Sequence[Array], inputs: Sequence[Array]) -> list[Array]:
-        pull_back = functools.partial(self.parent.pull_back, order=1)
-        return (pull_back if self.base.per_point else with_terms_stored(pull_back))(
-            present, shared, *self._split(inputs)
-        )
+        pull_back: Callable[..., list[Array]] = functools.partial(self.parent.pull_back, order=1)
+        if not self.base.per_point:  # Those have only short sums, and many.
+            pull_back = with_terms_stored(pull_back)
+        return pull_back(present, shared, *self._split(inputs))
 
     def differentiated(self, present: Array, shared: Sequence[Array], inputs: Sequence[Array]) -> list[Array]:
         return self.parent.pull_back(present, shared, *self._split(inputs), 2)
