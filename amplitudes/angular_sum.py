@@ -9,10 +9,10 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from amplitudes import tiles
+from amplitudes.form_factors import Coefficients
 from amplitudes.fusion import computed_once, spread, total
 from amplitudes.kernel import Helicities, Kernel, helicities
 from amplitudes.kinematics import Collision
-from amplitudes.tiles import Inputs
 from amplitudes.wavefunctions import kinematic_values
 
 
@@ -42,8 +42,9 @@ def angular_sum(kernels: Sequence[Kernel], number: Array, tile: Tile) -> Array:
 
 
 def squared_parts(kernel: Helicities, tile: Tile) -> Array:
-    inputs = Inputs(tiles.coefficients(kernel, tile.entries, tile.yukawa_scale), _kinematics(tile))
-    return tiles.squared_parts(kernel, inputs)
+    return tiles.squared_parts(
+        kernel, Coefficients.of(kernel, tile.entries, tile.yukawa_scale), _kinematics(tile)
+    )
 
 
 @functools.partial(jax.custom_jvp, nondiff_argnums=(0,))
@@ -62,11 +63,9 @@ def _derivative(kernels: Sequence[Kernel], primals: tuple[Array, Tile], tangents
 
     def branch(kernel: Helicities, tile: Tile, kinematics: dict[str, Array]) -> tuple[Any, ...]:
         coefficients, back = jax.vjp(
-            functools.partial(tiles.coefficients, kernel), tile.entries, tile.yukawa_scale
+            functools.partial(Coefficients.of, kernel), tile.entries, tile.yukawa_scale
         )
-        squared, by_coefficients, by_kinematics = tiles.slopes(
-            kernel, Inputs(coefficients, kinematics), tile.weights
-        )
+        squared, by_coefficients, by_kinematics = tiles.slopes(kernel, coefficients, kinematics, tile.weights)
         return squared, *back(by_coefficients), by_kinematics
 
     branches = [functools.partial(branch, kernel) for kernel in expanded]

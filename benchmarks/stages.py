@@ -19,6 +19,7 @@ from mo_jax.relic import grid, thermal_average
 from mo_jax.relic.annihilation import annihilate, settings_for
 from mo_jax.relic.quadrature import fast, plain_rule
 from mo_jax.relic.quadrature.reactions import reactions_of
+from mo_jax.relic.quadrature.steps import RATIOS
 from validation.references import reference_folder
 
 COUNT, CHUNK, LANES, REPEATS = 448, 64, 64, 200
@@ -46,7 +47,7 @@ def tiles_by_kernel(spectra: mo.Spectrum) -> jax.Array:
     def integrate(inputs: fast.RowInputs, rows: jax.Array, _: object) -> tuple[None, jax.Array]:
         return None, fast.sweep(reactions, inputs, rows, jnp.ones(CHUNK, bool), count, nothing)[2]
 
-    return thermal_average.thermal_average(reactions, table, settings, fast.RATIOS, integrate)[1]
+    return thermal_average.thermal_average(reactions, table, settings, RATIOS, integrate)[1]
 
 
 def operations(kernel: Kernel) -> int:

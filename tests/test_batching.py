@@ -60,3 +60,15 @@ def test_a_lone_point_and_a_batch_share_their_program(shapes, monkeypatch):
     map_points(small, *first)
     monkeypatch.setattr(cache, "compiled", None)
     np.testing.assert_allclose(map_points(small, *second)["y"], 3 * np.sin(1), rtol=1e-6)
+
+
+def with_place_in_chunk(present, x):
+    return x, jnp.arange(len(x))
+
+
+@pytest.mark.parametrize("size", [128, 150])
+def test_points_of_a_kind_share_chunks_and_come_back_in_order(size):
+    x = np.random.default_rng(0).permutation(size)
+    same, places = mapping.map_chunks(with_place_in_chunk, x.shape, x, kind_of=np.abs)
+    np.testing.assert_array_equal(same, x)
+    np.testing.assert_array_equal(places, x % program.CPU_CHUNK)

@@ -75,7 +75,7 @@ def ours(mode):
         np.stack([MASS * one, mediator, one, heavy], 1),
         np.stack([0 * one, width, 0 * one, 0 * one], 1),
     )
-    settings = Settings(USUAL_X * one, one > 0, 1e-6 * one, masses > 0, *[one < 0] * 3)
+    settings = Settings(USUAL_X * one, one > 0, 1e-6 * one, masses > 0, one < 0)
 
     def omega_h2(average):
         past, _, status = screened_history(table, average, jnp.int32(0))

@@ -155,3 +155,15 @@ def test_an_empty_batch():
 def test_a_wrong_option_is_named(options):
     with pytest.raises(mo.InputError, match=next(iter(options))):
         mo.relic_density(BINO, **options)
+
+
+@pytest.mark.parametrize("split", [0.0, 1e-3])
+def test_degenerate_generations_count_in_full(split):
+    """They are computed once, unless every channel is wanted."""
+    second = dict.fromkeys(("Mq2", "Mu2", "Md2", "Ml2"), 330.0 + split)
+    point = heavy_point(MG1=300.0, Mq1=330.0, Mu1=330.0, Md1=330.0, Ml1=330.0, **second)
+    merged, apart = (mo.relic_density(point, channels=channels) for channels in (False, True))
+    assert merged.omega_h2 == approx(apart.omega_h2, rel=1e-11)
+    assert merged.leading_share == approx(apart.leading_share, rel=1e-11)
+    without = (mo.relic_density(point, partners=[name]).omega_h2 for name in ("~uR", "~cR"))
+    assert next(without) == approx(next(without), rel=1e-3)

@@ -15,7 +15,7 @@ from mo_jax.models.seam import AbstractModel, AbstractSpectrum
 from mo_jax.relic import cautions, grid
 from mo_jax.relic.early_freeze_out import USUAL_X, average_around_freeze_out
 from mo_jax.relic.plasma import at_reference
-from mo_jax.relic.quadrature import fast, plan, shares
+from mo_jax.relic.quadrature import fast, plan, shares, steps
 from mo_jax.relic.quadrature.reactions import RowInputs, reactions_of
 from mo_jax.relic.screening import screened_history
 from mo_jax.relic.sommerfeld.crowd import Crowd
@@ -70,7 +70,7 @@ def settings_for(
         if not model.particle(key).odd:
             raise InputError(f"partners must be dark particles, and {key!r} is not one")
         takes_part[model.index_of(key)] = True
-    common = Settings(np.float64(USUAL_X), np.bool_(x_reference is None), b_eps, takes_part, *[np.False_] * 3)  # type: ignore[arg-type]
+    common = Settings(np.float64(USUAL_X), np.bool_(x_reference is None), b_eps, takes_part, np.False_)  # type: ignore[arg-type]
     settings = broadcast_batch(common, (), shape)
     return settings if x_reference is None else settings._replace(x_reference=x_reference)
 
@@ -100,10 +100,8 @@ def _annihilate(
         channels = channels if keep_shares else channels._replace(shares=None)
         return channels if for_derivative else channels._replace(plan=None, reference_slope=None)
 
-    wishes = broadcast_batch(
-        {"by_channel": np.bool_(keep_shares), "for_derivative": np.bool_(for_derivative)}, (), spectrum.shape
-    )
-    settings = settings._replace(**wishes)  # type: ignore[arg-type]
+    by_channel, has_slopes = (np.broadcast_to(flag, spectrum.shape) for flag in (keep_shares, for_derivative))
+    settings = settings._replace(by_channel=by_channel, for_derivative=has_slopes)
     return map_chunks(
         _channels,
         spectrum.shape,
@@ -207,7 +205,7 @@ def _sigma_v(
         return (fast.reversible_totals if reverse else fast.totals)(reactions, inputs, rounds), None
 
     return thermal_average(
-        reactions, reactions.table(points, settings.off_shell), settings, fast.RATIOS, integrate
+        reactions, reactions.table(points, settings.off_shell), settings, steps.RATIOS, integrate
     )[0]
 
 

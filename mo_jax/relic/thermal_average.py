@@ -12,7 +12,7 @@ We write each K(z) as k(z) exp(-z) sqrt(pi / 2 z), and take the LSP's own expone
 """
 
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -40,9 +40,9 @@ class Settings(NamedTuple):
     """[point, particle]: which may coannihilate. The lightest always does."""
     off_shell: Array
     """Whether W, Z and top may be off their shells in final states."""
-    by_channel: Array
+    by_channel: Any = np.False_
     """Whether the share of every channel is wanted."""
-    for_derivative: Array
+    for_derivative: Any = np.False_
     """Whether a derivative will follow, for which the value then leaves what it has found."""
 
 

@@ -7,7 +7,7 @@ each of its masses.
 
 import functools
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -16,29 +16,17 @@ from jax import Array, lax
 
 from amplitudes.fusion import IN_BOUNDS, computed_once, looked_up
 from mo_jax.relic import grid, off_shell
-from mo_jax.relic.quadrature import careful_rule, plain_rule, singularities
+from mo_jax.relic.quadrature import careful_rule, steps
 from mo_jax.relic.quadrature.jobs import JobList, Jobs, Rule
-from mo_jax.relic.quadrature.plain_rule import Validity
 from mo_jax.relic.quadrature.queue import Lanes, tile_width
-from mo_jax.relic.quadrature.reactions import Add, LaneInputs, Reactions, RowInputs, turns_taken
-from mo_jax.relic.quadrature.rows import Nodes, Rows
-from mo_jax.relic.quadrature.singularities import Singularities
+from mo_jax.relic.quadrature.reactions import Add, Reactions, RowInputs, turns_taken
+from mo_jax.relic.quadrature.steps import RATIOS, Step
 
 State = TypeVar("State")
-STEP = 1.0
-RATIOS = grid.ratio(grid.levels(STEP))
 _NEGLIGIBLE = 2e-5
 """The careful rule is skipped if it can add at most this share."""
 _SMALL = 3e-4
 """It stays rough if none of its panels adds more than this share."""
-
-
-class _Step(NamedTuple):
-    kernel: Array
-    lanes: Lanes
-    is_plain: Array
-    jobs: Jobs
-    turn: Array
 
 
 def sweep(
@@ -51,9 +39,9 @@ def sweep(
     copies = reactions.twins.copies(chunk.table, may_merge)
     rows &= reactions.twins.needed(copies)[None]
 
-    def visit(carry: tuple[Array, Array, State], step: _Step) -> tuple[Array, Array, State]:
+    def visit(carry: tuple[Array, Array, State], step: Step) -> tuple[Array, Array, State]:
         (sums, stakes, state), lanes = carry, step.lanes
-        integrals, (left_out, delicacy) = _integrals(reactions, step, reactions.gather(chunk, lanes))
+        integrals, left_out, delicacy = steps.integrals(reactions, step, reactions.gather(chunk, lanes))
         count = reactions.twins.of_lanes(copies, lanes)[None]
         state, size = add(state, lanes, integrals, count * delicacy)
         stake = jnp.where(lanes.busy, jnp.where(step.is_plain, left_out, size), 0.0)
@@ -67,16 +55,13 @@ def sweep(
         least = jnp.where(
             rule == Rule.PLAIN.value, _NEGLIGIBLE * sums[:, grid.REFERENCE_LEVEL], _SMALL * sums[:, -1]
         )
-        return (
-            reactions.groups.words(stakes.reshape(-1, points) > _size_class(least)[None]),
-            sums,
-            state,
-        ), chosen
+        promoted = reactions.groups.words(stakes.reshape(-1, points) > _size_class(least)[None])
+        return (promoted, sums, state), chosen
 
-    points, rules = rows.shape[-1], jnp.array([Rule.PLAIN, Rule.ROUGH, Rule.FINE_FOR_ROUGH], np.int32)
-    (_, sums, state), chosen = lax.scan(
-        one_round, (rows[0], jnp.zeros((points, len(RATIOS) + 1)), state), rules
-    )
+    # The last of the sums is that of the sizes.
+    points, sums = rows.shape[-1], jnp.zeros((rows.shape[-1], len(RATIOS) + 1))
+    rules = jnp.array([Rule.PLAIN, Rule.ROUGH, Rule.FINE_FOR_ROUGH], np.int32)
+    (_, sums, state), chosen = lax.scan(one_round, (rows[0], sums, state), rules)
     return sums[:, :-1], chosen, state
 
 
@@ -88,10 +73,9 @@ def _size_class(values: Array) -> Array:
 def totals(reactions: Reactions, chunk: RowInputs, rows: Array) -> Array:
     """As `sweep`, for `rows` [plain, rough or fine; turn; group; point] whose rules are known."""
 
-    def visit(sums: Array, step: _Step) -> Array:
-        return step.lanes.add_to_points(
-            sums, _integrals(reactions, step, reactions.gather(chunk, step.lanes))[0]
-        )
+    def visit(sums: Array, step: Step) -> Array:
+        integrals = steps.integrals(reactions, step, reactions.gather(chunk, step.lanes))
+        return step.lanes.add_to_points(sums, integrals.values)
 
     return _known_rounds(reactions, chunk, rows, visit, jnp.zeros((rows.shape[-1], len(RATIOS))))
 
@@ -102,11 +86,12 @@ def _pull_back(
     """Rows do not depend on each other, so the reverse pass is another sweep, and nothing is stored for it."""
     chunk, rows = saved
 
-    def visit(sums: RowInputs, step: _Step) -> RowInputs:
-        worth = functools.partial(_worth, reactions, step, step.lanes.of_points(cotangent))
-        return reactions.scatter(
-            sums, step.lanes, computed_once(jax.grad(worth)(reactions.gather(chunk, step.lanes)))
+    def visit(sums: RowInputs, step: Step) -> RowInputs:
+        integral = functools.partial(
+            steps.weighted_integral, reactions, step, step.lanes.of_points(cotangent)
         )
+        slopes = jax.grad(integral)(reactions.gather(chunk, step.lanes))
+        return reactions.scatter(sums, step.lanes, computed_once(slopes))
 
     return _known_rounds(reactions, chunk, rows, visit, jax.tree.map(jnp.zeros_like, chunk)), None
 
@@ -115,69 +100,8 @@ reversible_totals = jax.custom_vjp(totals, nondiff_argnums=(0,))
 reversible_totals.defvjp(lambda reactions, *arguments: (totals(reactions, *arguments), arguments), _pull_back)
 
 
-def _integrals(reactions: Reactions, step: _Step, values: LaneInputs) -> tuple[Array, tuple[Array, Array]]:
-    """[temperature, lane]; the most that the careful rule could add to a plain step, and the delicacy."""
-    rows, found, validity = _surveyed(reactions, values, step.lanes, step.turn)
-    nodes = lax.cond(
-        step.is_plain,
-        lambda: plain_rule.nodes(rows, validity),
-        lambda: careful_rule.nodes(rows, validity, found, step.jobs),
-    )
-    density = reactions.spectral_density(step.kernel, values, rows, nodes)
-    integrals, left_out = lax.cond(
-        step.is_plain,
-        lambda: (
-            plain_rule.thermal(rows, validity, density, RATIOS),
-            plain_rule.left_out(rows, validity, found, nodes, density),
-        ),
-        lambda: (
-            careful_rule.thermal(rows, validity, step.jobs, nodes.energy, density, RATIOS),
-            jnp.zeros_like(density[0]),
-        ),
-    )
-    factor = rows.threshold_factor(RATIOS)
-    left_out = lax.stop_gradient(jnp.where(rows.weight > 0, left_out * factor[grid.REFERENCE_LEVEL], 0.0))
-    is_infinite = computed_once(singularities.diverges(rows, found))
-    integrals = computed_once(jnp.where(is_infinite[None], jnp.nan, integrals * factor))
-    return integrals, (left_out, singularities.delicacy(rows, found))
-
-
-def _worth(reactions: Reactions, step: _Step, cotangent: Array, values: LaneInputs) -> Array:
-    """The sum of the `_integrals` times their `cotangent`, with the thermal weights moved in front of the kernel."""
-    rows, found, validity = _surveyed(reactions, values, step.lanes, step.turn)
-    cotangent = computed_once(cotangent * rows.threshold_factor(RATIOS))
-
-    def weighted(nodes: Nodes, thermal: Callable[[Array], Array]) -> Nodes:
-        nodes = computed_once(nodes)
-        (by_energy,) = jax.linear_transpose(thermal, nodes.energy)(cotangent)
-        return nodes._replace(weights=nodes.weights * computed_once(by_energy)[None])
-
-    def plain() -> Nodes:
-        return weighted(
-            plain_rule.nodes(rows, validity), lambda d: plain_rule.thermal(rows, validity, d, RATIOS)
-        )
-
-    def careful() -> Nodes:
-        nodes = careful_rule.nodes(rows, validity, found, step.jobs)
-        return weighted(
-            nodes, lambda d: careful_rule.thermal(rows, validity, step.jobs, nodes.energy, d, RATIOS)
-        )
-
-    # Without the checkpoints, the reverse pass would fill the other branch's intermediate values with zeros.
-    nodes = lax.cond(step.is_plain, jax.checkpoint(plain), jax.checkpoint(careful))
-    return jnp.sum(reactions.integral(step.kernel, values, rows, nodes))
-
-
-def _surveyed(
-    reactions: Reactions, values: LaneInputs, lanes: Lanes, turn: Array
-) -> tuple[Rows, Singularities, Validity]:
-    rows = reactions.rows(values, lanes.term, off_shell.node(turn, lanes.node))
-    found = singularities.in_energy(rows, turn > 0)
-    return rows, found, Validity.of(rows, found)
-
-
 def _known_rounds(
-    reactions: Reactions, chunk: RowInputs, rows: Array, visit: Callable[[State, _Step], State], state: State
+    reactions: Reactions, chunk: RowInputs, rows: Array, visit: Callable[[State, Step], State], state: State
 ) -> State:
     def one_round(rule: Array, state: State) -> State:
         return _round(reactions, chunk, rule, looked_up(rows, rule), visit, state)
@@ -190,17 +114,16 @@ def _round(
     chunk: RowInputs,
     rule: Array,
     rows: Array,
-    visit: Callable[[State, _Step], State],
+    visit: Callable[[State, Step], State],
     state: State,
 ) -> State:
     """All rounds are trips of one loop around this, so that each kernel compiles once."""
     width, is_plain = tile_width(rows.shape[-1]), rule == Rule.PLAIN.value
 
     def careful_jobs(lanes: Lanes, turn: Array) -> JobList:
-        own, found, validity = _surveyed(
-            reactions, reactions.gather(lax.stop_gradient(chunk), lanes), lanes, turn
-        )
-        return JobList.of(lanes.busy[None] * careful_rule.job_counts(own, validity, found), rule)
+        values = reactions.gather(lax.stop_gradient(chunk), lanes)
+        counts = careful_rule.job_counts(*steps.surveyed(reactions, values, lanes, turn))
+        return JobList.of(lanes.busy[None] * counts, rule)
 
     def one_turn(turn: Array, state: State) -> State:
         queue = reactions.groups.queue(looked_up(rows, turn), off_shell.node_count(turn))
@@ -214,7 +137,7 @@ def _round(
                 own, jobs = lax.cond(
                     is_plain, lambda: (lanes, Jobs.none(width)), lambda: listed.step(number, lanes)
                 )
-                return visit(state, _Step(kernel, own, is_plain, jobs, turn))
+                return visit(state, Step(kernel, own, is_plain, jobs, turn))
 
             return lax.fori_loop(jnp.int32(0), jnp.where(is_plain, 1, listed.step_count), one_step, state)
 

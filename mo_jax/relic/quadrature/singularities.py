@@ -10,6 +10,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
+from amplitudes.complex_functions import reciprocal, square_root
 from amplitudes.fusion import anywhere, computed_once
 from amplitudes.kinematics import smooth_step
 from mo_jax.relic.quadrature.rows import Rows
@@ -31,7 +32,8 @@ class Singularities(NamedTuple):
 
     def roots(self) -> tuple[Array, Array]:
         """The real and the imaginary part of w."""
-        return _complex_root(self.energy, self.damping)
+        root = square_root(lax.complex(self.energy, self.damping))
+        return root.real, root.imag
 
     def harmless_below(self) -> Array:
         """The temperature up to which a polynomial of degree 4 integrates past each one within 1e-3.
@@ -88,18 +90,14 @@ def window_edges(rows: Rows, mass: Array, width: Array, in_u: Array) -> Singular
     )
     beside_1, beside_2 = jnp.where(in_u, m4, m3), jnp.where(in_u, m3, m4)
     pole = lax.complex(mass, -(width + _LEAST_DAMPING * mass) / 2)
-    half = pole.conj() * (0.5 / (pole.real**2 + pole.imag**2))
+    half = reciprocal(2 * pole)
     e1, e2 = pole / 2 + (m1**2 - beside_1**2) * half, (beside_2**2 - m2**2) * half - pole / 2
 
     def root(z: Array) -> Array:
-        real, imaginary = _complex_root(*computed_once((z.real, jnp.abs(z.imag) + _OFF_ZERO)))
-        return lax.complex(real, jnp.where(z.imag < 0, -imaginary, imaginary))
+        return square_root(lax.complex(*computed_once((z.real, z.imag + _OFF_ZERO))))
 
-    momenta, signs = (
-        root((e1**2 - m1**2) * (e2**2 - m2**2)),
-        jnp.expand_dims(jnp.array([2.0, -2.0]), range(1, mass.ndim + 1)),
-    )
-    sqrt_s = root((m1**2 + m2**2 + 2 * e1 * e2)[None] + signs * momenta[None])
+    momenta = root((e1**2 - m1**2) * (e2**2 - m2**2))
+    sqrt_s = root((m1**2 + m2**2 + 2 * e1 * e2)[None] + 2 * jnp.stack([momenta, -momenta]))
     energy, damping = (
         (sqrt_s.real - threshold[None]) / temperature[None],
         jnp.abs(sqrt_s.imag) / temperature[None],
@@ -137,10 +135,3 @@ def _on_shell_margins(rows: Rows) -> tuple[Array, Array]:
     first = m1 - jnp.where(is_u_channel(mass), m4, m3)
     second = m2 - jnp.where(is_u_channel(mass), m3, m4)
     return jnp.maximum(first, second) - mass, -jnp.minimum(first, second) - mass
-
-
-def _complex_root(real: Array, imaginary: Array) -> tuple[Array, Array]:
-    """Of a number above the real axis. Unlike XLA's own, it is vectorised."""
-    large = jnp.sqrt((jnp.sqrt(real**2 + imaginary**2) + jnp.abs(real)) / 2)
-    small = imaginary / (2 * large)
-    return jnp.where(real > 0, large, small), jnp.where(real > 0, small, large)

@@ -6,11 +6,11 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from amplitudes.fusion import looked_up
-from mo_jax.relic.quadrature import accurate, fast, shares
+from mo_jax.relic.quadrature import accurate, fast, shares, steps
 from mo_jax.relic.quadrature.queue import Lanes
 from mo_jax.relic.quadrature.reactions import Reactions, RowInputs
 
-STEPS = {"fast": fast.STEP, "accurate": accurate.STEP}
+STEPS = {"fast": steps.STEP, "accurate": accurate.STEP}
 """Of the levels of temperature, in each mode."""
 
 

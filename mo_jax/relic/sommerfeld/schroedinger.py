@@ -11,6 +11,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from amplitudes.complex_functions import reciprocal
 from amplitudes.fusion import computed_once, total
 from amplitudes.kinematics import smooth_step
 from mo_jax.runtime.batching.loops import Loop
@@ -155,7 +156,7 @@ def _drifted(y: Array, h: Array) -> Array:
     def one_channel(n: Array, y: Array) -> Array:
         row, column = (lax.dynamic_index_in_dim(y, n, axis) for axis in (0, 1))
         return computed_once(
-            y - column * computed_once(row * (h * _inverse(1 + h * lax.dynamic_index_in_dim(row, n, 1))))
+            y - column * computed_once(row * (h * reciprocal(1 + h * lax.dynamic_index_in_dim(row, n, 1))))
         )
 
     return lax.fori_loop(0, y.shape[1], one_channel, y, unroll=y.shape[1] <= 2)
@@ -175,17 +176,13 @@ def _change_of_drifted(primals: tuple[Array, Array], tangents: tuple[Array, Arra
 @jax.custom_jvp
 def _drifted_alone(y: Array, h: Array) -> Array:
     """As `_drifted`, for channels that do not mix."""
-    return y * _inverse(1 + h * y)
+    return y * reciprocal(1 + h * y)
 
 
 @_drifted_alone.defjvp
 def _change_alone(primals: tuple[Array, Array], tangents: tuple[Array, Array]) -> tuple[Array, Array]:
     y, h = _drifted_alone(*primals), primals[1]
     return y, (1 - h * y) ** 2 * tangents[0] - y**2 * tangents[1]
-
-
-def _inverse(z: Array) -> Array:
-    return z.conj() * (1 / (z.real**2 + z.imag**2))
 
 
 def _semiclassical(coulomb: Array, k_squared: Array, radius: Array) -> Array:

@@ -12,21 +12,19 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from amplitudes.complex_functions import logarithm, reciprocal, square_root
+from amplitudes.fusion import computed_once
+
 _BERNOULLI = (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730, 7 / 6, -3617 / 510, 43867 / 798)
 _SERIES = np.array(_BERNOULLI) / np.cumprod([2.0 * n * (2 * n + 1) for n in range(1, len(_BERNOULLI) + 1)])
 _FARTHEST_POLE = 1e5
 """Beyond it, an edge's integral is a small difference of dilogarithms, and its expansion does better."""
 
 
-def _log(x: Array) -> Array:
-    """Several times quicker than XLA's, and accurate in the absolute sense only."""
-    return lax.complex(jnp.log(x.real**2 + x.imag**2 + 1e-300) / 2, jnp.arctan2(x.imag, x.real))
-
-
 @jax.custom_jvp
 def dilogarithm(x: Array) -> tuple[Array, Array, Array]:
     """Li2(x), with the ln(x) and ln(1 - x) that it takes. The series is that of 't Hooft and Veltman."""
-    log, log_rest = _log(x), _log(lax.complex(1 - x.real, -x.imag))
+    log, log_rest = logarithm(x), logarithm(lax.complex(1 - x.real, -x.imag))
     log_minus = log - 1j * jnp.copysign(np.pi, x.imag)
     is_direct = (log.real <= 0) & (x.real <= 0.5)
     is_reflected = (log_rest.real <= 0) & (x.real > 0.5)
@@ -60,13 +58,15 @@ class Edge(NamedTuple):
     def of(cls, start: Array, end: Array, momentum: Array) -> "Edge":
         start, end, momentum = jnp.broadcast_arrays(start, end, momentum)
         total, mirrored = start - end + momentum, start + end - momentum
-        root = jnp.sqrt(total**2 - 4 * momentum * start)
+        root = computed_once(square_root(total**2 - 4 * momentum * start))
         root = jnp.where((root * total.conj()).real < 0, -root, root)
         adds = (root * mirrored.conj()).real > 0
         large, large_rest = (total + root) / 2, (mirrored + jnp.where(adds, root, -root)) / 2
-        rests = jnp.stack([end / large_rest, large_rest / start])
+        rests = jnp.stack([end * reciprocal(large_rest), large_rest * reciprocal(start)])
         return cls(
-            start, jnp.stack([large / start, momentum / large]), jnp.where(adds[None], rests, rests[::-1])
+            start,
+            jnp.stack([large * reciprocal(start), momentum * reciprocal(large)]),
+            jnp.where(adds[None], rests, rests[::-1]),
         )
 
     def over_y(self) -> Array:
@@ -76,15 +76,15 @@ class Edge(NamedTuple):
 
     def integrals(self, pole: Array) -> tuple[Array, Array]:
         """Of ln(Delta), which is -B0, and of ln(Delta) / (y - pole)."""
-        a, log_rests, log_start = self.roots, _log(self.rests), _log(self.start)
+        a, log_rests, log_start = self.roots, logarithm(self.rests), logarithm(self.start)
         is_small = a.real**2 + a.imag**2 < 1e-6
         series = -a * (1 / 2 + a * (1 / 6 + a * (1 / 12 + a / 20)))
-        first, second = jnp.where(is_small, series, -1 - self.rests * log_rests / a)
+        first, second = jnp.where(is_small, series, -1 - self.rests * log_rests * reciprocal(a))
         plain = log_start + first + second
 
         shrink = lax.stop_gradient(jnp.minimum(1, _FARTHEST_POLE / jnp.abs(pole)))
         near = shrink * pole
-        log_range, at_start = _log(1 - 1 / near), 1 / (1 - a * near[None])
+        log_range, at_start = logarithm(1 - reciprocal(near)), reciprocal(1 - a * near[None])
         dilog, log, log_rest = dilogarithm(jnp.stack([at_start, self.rests * at_start]))
         turns = jnp.round((log_rest[1] - log_rest[0] - log_range[None]).imag / (2 * np.pi))
         first, second = dilog[1] - dilog[0] + log_rests * log_rest[1] + 2j * np.pi * turns * log[0]

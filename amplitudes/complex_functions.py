@@ -1,0 +1,21 @@
+"""Complex functions in real arithmetic. XLA's own guard against overflow, are not vectorised, and are far slower."""
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+
+def reciprocal(z: Array) -> Array:
+    return z.conj() * (1 / (z.real**2 + z.imag**2))
+
+
+def square_root(z: Array) -> Array:
+    """The principal one, of a number that is not zero."""
+    is_right, sign = z.real > 0, jnp.where(z.imag < 0, -1.0, 1.0)
+    large = jnp.sqrt((jnp.sqrt(z.real**2 + z.imag**2) + jnp.where(is_right, z.real, -z.real)) / 2)
+    small = z.imag / (2 * large)
+    return lax.complex(jnp.where(is_right, large, sign * small), jnp.where(is_right, small, sign * large))
+
+
+def logarithm(z: Array) -> Array:
+    """Accurate in the absolute sense only."""
+    return lax.complex(jnp.log(z.real**2 + z.imag**2 + 1e-300) / 2, jnp.arctan2(z.imag, z.real))
