@@ -111,5 +111,6 @@ def main() -> None:
 
 
 with tempfile.TemporaryDirectory() as empty:
-    os.environ["MO_JAX_CACHE_DIR"] = empty
+    if not arguments.peer:
+        os.environ["MO_JAX_CACHE_DIR"] = empty
     main()
