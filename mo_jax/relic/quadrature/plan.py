@@ -6,7 +6,7 @@ from jax import Array
 
 from mo_jax.relic.quadrature.reactions import Reactions
 
-_NEGLIGIBLE = 1e-6
+_NEGLIGIBLE = 1e-7
 """A channel with a smaller share of 1 / Omega is left out of a gradient."""
 
 
