@@ -8,6 +8,7 @@ from points import heavy_point
 
 from mo_jax.runtime import cache, xla
 from mo_jax.runtime.batching import map_points, mapping, program
+from mo_jax.runtime.reverse_pass import with_terms_stored
 
 
 def small(x, count):
@@ -72,3 +73,14 @@ def test_points_of_a_kind_share_chunks_and_come_back_in_order(size):
     same, places = mapping.map_chunks(with_place_in_chunk, x.shape, x, kind_of=np.abs)
     np.testing.assert_array_equal(same, x)
     np.testing.assert_array_equal(places, x % program.CPU_CHUNK)
+
+
+def test_storing_the_terms_of_sums_changes_no_gradient():
+    def loss(row, table):
+        step = lambda total, _: (total + jnp.sum(jnp.sin(total * table * row[None])), None)  # noqa: E731
+        return jax.lax.cond(row[0] > 0, lambda: jax.lax.scan(step, 0.01, length=2)[0], lambda: 0.0)
+
+    arguments, gradient = np.random.default_rng(0).random((41, 30)), jax.grad(loss)
+    arguments, stored = (arguments[0], arguments[1:]), with_terms_stored(gradient)
+    assert "computed_once" in str(jax.make_jaxpr(stored)(*arguments))
+    np.testing.assert_allclose(stored(*arguments), gradient(*arguments), rtol=1e-10)
