@@ -68,7 +68,7 @@ def resonance(points) -> float:
 
 def _solved(strengths, masses, k_squared, precision, chosen=None):
     def one(strengths, masses, k_squared):
-        return solve(Potential(strengths[:, None, None] + 0j, masses), k_squared[None], precision, 0, chosen)
+        return solve(Potential(strengths[:, None, None] + 0j, masses), k_squared[None], precision, chosen)
 
     return jax.jit(jax.vmap(one, axis_name=LANES))(strengths, masses, k_squared)
 

@@ -107,12 +107,10 @@ class LSPForces:
         )
         members, sums = sectors.members(weights)[self._sector], jnp.zeros((3 * (len(states) + 1), len(lsp)))
         for size, fitting in sectors.by_size(members, (4,)):
-            sums = added_jobs(
-                self._work(size, states, reverse), jobs & fitting, tables, sums, reverse, members
-            )
+            sums = added_jobs(self._work(size, states), jobs & fitting, tables, sums, reverse, members)
         return Enhanced(*sums.reshape(3, -1, len(lsp))[:, :-1])
 
-    def _work(self, size: int, states: tuple[FinalState, ...], reverse: int) -> Work:
+    def _work(self, size: int, states: tuple[FinalState, ...]) -> Work:
         """A job is an incoming channel. It adds to each field of `Enhanced`, where a last row takes other states."""
         sectors, threshold = self.sectors, self._threshold
         state_of = np.full(threshold.amplitude_rows.shape, len(states), np.int32)
@@ -143,7 +141,7 @@ class LSPForces:
             strengths, bosons = sectors.potential(numbers, channels, charges)
             # An incoming wave is the time reverse of an outgoing one.
             potential = Potential(strengths.conj(), bosons)
-            waves = solve(potential, k_squared[:, None], PRECISION, reverse, is_incoming).amplitudes[:, 0]
+            waves = solve(potential, k_squared[:, None], PRECISION, is_incoming).amplitudes[:, 0]
 
             ranges = bosons[:, None] + jnp.sqrt(2 * reduced * jnp.maximum(gaps, 0.0) + 1e-100)[None]
             to_others = jnp.sum(strengths * is_incoming[None, None], axis=2) * ~is_incoming[None]

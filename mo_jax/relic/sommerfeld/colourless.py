@@ -67,7 +67,7 @@ def excess(
     tables = jnp.concatenate([crowd.masses, weights]), charges, amplitudes, jnp.stack(crowd[1:3])
     members, sums = sectors.members(weights), jnp.zeros((len(ratios) + 1, len(wanted)))
     for size, jobs in sectors.by_size(members, _SIZES[reverse > 0]):
-        work = _work(sectors, threshold, size, ratios, mode, reverse)
+        work = _work(sectors, threshold, size, ratios, mode)
         sums = added_jobs(work, jobs, tables, sums, reverse, members)
     added, s_wave = as_integrals(sums[:-1], tree), plasma.at_reference(as_integrals(sums[-1:], tree))
 
@@ -86,9 +86,7 @@ def excess(
     )
 
 
-def _work(
-    sectors: Sectors, threshold: Threshold, size: int, ratios: np.ndarray, mode: str, reverse: int
-) -> Work:
+def _work(sectors: Sectors, threshold: Threshold, size: int, ratios: np.ndarray, mode: str) -> Work:
     """A job is a sector. It adds to each temperature, and last to the free s wave at the reference."""
     precision, nodes = PRECISION[mode]
     path = contour(len(ratios), nodes)
@@ -108,7 +106,7 @@ def _work(
         lowest = jnp.min(thresholds + lsp_mass * (1 - channels.weights / channels.weights.max()))
         kinetic = (lowest - thresholds)[:, None] + temperature * path.energies[None]
         potential = sectors.potential(numbers, channels, charges)
-        green = solve(potential, 2 * reduced[:, None] * kinetic, precision, reverse).excess / (4 * np.pi)
+        green = solve(potential, 2 * reduced[:, None] * kinetic, precision).excess / (4 * np.pi)
 
         amplitudes *= (is_real * thresholds**0.75 * jnp.sqrt(2 * reduced))[:, None]
         matrix = jnp.sum(amplitudes[:, None] * amplitudes.conj()[None], axis=-1)

@@ -97,7 +97,7 @@ class _State(NamedTuple):
 
 
 def solve(
-    potential: Potential, k_squared: Array, precision: Precision, reverse: int, chosen: Array | None = None
+    potential: Potential, k_squared: Array, precision: Precision, chosen: Array | None = None
 ) -> AtOrigin:
     """For one job. `k_squared` [channel, energy] lies above the real axis; without a `chosen` channel, well above."""
     diagonal = jnp.eye(len(k_squared), dtype=bool)
@@ -113,7 +113,7 @@ def solve(
         y = jnp.concatenate([y, jnp.sqrt(jnp.maximum(flux, 1e-200))[None] + 0j])
     inward = Loop(_stretch, lambda state: state.radius > 0, precision.most_steps // _STRETCH)
     last = inward.run(
-        _Equation(short, coulomb, k_squared, radii), _State(radii.outer, 0 * radii.outer, y, free), reverse
+        _Equation(short, coulomb, k_squared, radii), _State(radii.outer, 0 * radii.outer, y, free)
     )
     y = jnp.where(last.radius > 0, jnp.nan, last.y)
     return AtOrigin(jnp.where(diagonal[:, :, None], last.free[None], 0.0) - y[: len(k_squared)], y[-1])

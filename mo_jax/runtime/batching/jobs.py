@@ -10,7 +10,7 @@ import numpy as np
 from jax import Array, lax
 
 from amplitudes.fusion import IN_BOUNDS, computed_once, count_up_to
-from mo_jax.runtime.batching.loops import LANES
+from mo_jax.runtime.batching.loops import LANES, reversible_loops
 
 State = TypeVar("State")
 
@@ -98,7 +98,8 @@ def _pull_back(work: Work, saved: tuple[Any, tuple[Array, ...]], cotangent: Arra
     queue, tables = saved
 
     def visit(sums: list[Array], tile: _Tile) -> list[Array]:
-        back = jax.vjp(tile.compute, _read(tables, tile))[1]
+        with reversible_loops():
+            back = jax.vjp(tile.compute, _read(tables, tile))[1]
         (slopes,) = back(jnp.where(tile.busy, _gathered(cotangent, tile.writes), 0))
         return [
             flat.at[_joined(reads)].add(_joined(own), **IN_BOUNDS)

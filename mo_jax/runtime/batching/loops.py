@@ -1,7 +1,9 @@
 """A loop of unknown length within a job, with a reverse pass of just that length."""
 
+import contextlib
+import contextvars
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import jax
@@ -10,6 +12,17 @@ from jax import Array, lax
 
 LANES = "lanes"
 """The axis of the jobs that run side by side."""
+_is_reversible = contextvars.ContextVar("is_reversible", default=False)
+
+
+@contextlib.contextmanager
+def reversible_loops() -> Iterator[None]:
+    """For just the trace that is pulled back. A loop with its own reverse pass has no forward mode."""
+    token = _is_reversible.set(True)
+    try:
+        yield
+    finally:
+        _is_reversible.reset(token)
 
 
 class Loop(NamedTuple):
@@ -20,8 +33,8 @@ class Loop(NamedTuple):
     is_busy: Callable[[Any], Array]
     most: int
 
-    def run(self, given: Any, state: Any, reverse: int) -> Any:
-        return (_reversible if reverse else _last_state)(self, given, state)
+    def run(self, given: Any, state: Any) -> Any:
+        return (_reversible if _is_reversible.get() else _last_state)(self, given, state)
 
 
 def _trips(loop: Loop, given: Any, state: Any, past: Any) -> tuple[Array, Any, Any]:
