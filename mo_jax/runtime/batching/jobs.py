@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from amplitudes.fusion import IN_BOUNDS, computed_once, count_up_to
+from amplitudes.fusion import IN_BOUNDS, computed_once, count_up_to, looked_up
 from mo_jax.runtime.batching.loops import LANES, reversible_loops
 
 State = TypeVar("State")
@@ -81,7 +81,7 @@ def _read(tables: tuple[Array, ...], tile: _Tile) -> tuple[Any, ...]:
 
 
 def _gathered(table: Array, positions: Array) -> Array:
-    return table.ravel().at[positions].get(**IN_BOUNDS)
+    return looked_up(table.ravel(), positions)
 
 
 def _added(work: Work, queue: tuple[Array, Array], tables: tuple[Array, ...], totals: Array) -> Array:

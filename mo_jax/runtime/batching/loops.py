@@ -1,28 +1,20 @@
 """A loop of unknown length within a job, with a reverse pass of just that length."""
 
-import contextlib
-import contextvars
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from mo_jax.runtime.flag import Flag
+
 LANES = "lanes"
 """The axis of the jobs that run side by side."""
-_is_reversible = contextvars.ContextVar("is_reversible", default=False)
-
-
-@contextlib.contextmanager
-def reversible_loops() -> Iterator[None]:
-    """For just the trace that is pulled back. A loop with its own reverse pass has no forward mode."""
-    token = _is_reversible.set(True)
-    try:
-        yield
-    finally:
-        _is_reversible.reset(token)
+_is_reversible = Flag("is_reversible")
+reversible_loops = _is_reversible.raised
+"""For just the trace that is pulled back. A loop with its own reverse pass has no forward mode."""
 
 
 class Loop(NamedTuple):
@@ -34,7 +26,7 @@ class Loop(NamedTuple):
     most: int
 
     def run(self, given: Any, state: Any) -> Any:
-        return (_reversible if _is_reversible.get() else _last_state)(self, given, state)
+        return (_reversible if _is_reversible else _last_state)(self, given, state)
 
 
 def _trips(loop: Loop, given: Any, state: Any, past: Any) -> tuple[Array, Any, Any]:

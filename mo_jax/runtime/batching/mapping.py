@@ -1,6 +1,5 @@
 """From trees of arrays with any batch shape to programs on flat lists, and back."""
 
-import dataclasses
 import math
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar
@@ -49,7 +48,7 @@ def map_chunks(
     `reverse`, 1 for a gradient and 2 beyond: a loop of unknown length must bring its own reverse pass. `kind_of` gives
     each point of the first tree a number, with NumPy. Outside `jit`, points of a kind then share their chunks.
     """
-    program = dataclasses.replace(_program(function, shape, trees, shared, options), kind_of=kind_of)
+    program = _program(function, shape, trees, shared, options, kind_of=kind_of)
     return _mapped(program, shape, (shared, trees), keep)
 
 
@@ -62,7 +61,7 @@ def chunk_tangents(
     **options: Hashable,
 ) -> Result:
     """The tangents of `map_chunks`, without the cost of its value. All its results must be real."""
-    program = dataclasses.replace(_program(function, shape, trees, (), options), kind_of=kind_of)
+    program = _program(function, shape, trees, (), options, kind_of=kind_of)
     leaves = [*jax.tree.leaves(trees), *real(program.inputs, jax.tree.leaves(tangents))]
     results = run(Tangent(program), _flattened(leaves, shape))
     return jax.tree.unflatten(program.output_structure, _unflattened(results, shape))
@@ -84,6 +83,7 @@ def _program(
     options: dict[str, Hashable],
     per_point: bool = False,
     chunk: int | None = None,
+    kind_of: Callable[[Any], np.ndarray] | None = None,
 ) -> Base:
     if jax.dtypes.canonicalize_dtype(float) != np.float64:
         raise RuntimeError("mo_jax needs float64: leave jax_enable_x64 on")
@@ -100,6 +100,7 @@ def _program(
         jax.tree.structure((shared, trees)),
         described(shared, 0),
         described(trees, len(shape)),
+        kind_of,
     )
 
 

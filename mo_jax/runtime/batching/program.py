@@ -88,8 +88,10 @@ class Base(Program):
 
     def order(self, shared: Sequence[np.ndarray], inputs: Sequence[np.ndarray]) -> np.ndarray | None:
         """In which points of one kind follow each other, if the program has kinds."""
+        if self.kind_of is None:
+            return None
         trees = jax.tree.unflatten(self.structure, [*shared, *inputs[: len(self.inputs)]])[1]
-        return self.kind_of and np.argsort(self.kind_of(trees[0]), kind="stable")
+        return np.argsort(self.kind_of(trees[0]), kind="stable")
 
     @property
     def outputs(self) -> tuple[Leaf, ...]:  # type: ignore[override]
