@@ -1,7 +1,7 @@
-"""The weighted sum of |M|^2 over angles, for a tile of rows and any one of several kernels."""
+"""The weighted sum of |M|^2 over angles, for a tile of rows that each have one of several kernels."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import jax
@@ -9,17 +9,18 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from amplitudes import tiles
-from amplitudes.form_factors import Coefficients
-from amplitudes.fusion import computed_once, spread, total
+from amplitudes.form_factors import coefficients_of
+from amplitudes.fusion import computed_once, summed_to, total
 from amplitudes.kernel import Helicities, Kernel, helicities
 from amplitudes.kinematics import Collision
 from amplitudes.wavefunctions import kinematic_values
+from amplitudes.windows import Runs, Window, by_kernel
 
 
 class Tile(NamedTuple):
     """The last axis runs over rows, which may be different processes at different points."""
 
-    entries: Array
+    entries: Any
     """[entry, row]"""
     signed_masses: Array
     """[4, row]"""
@@ -35,54 +36,81 @@ class Tile(NamedTuple):
     """[third or fourth particle, row]: its mass over that on its shell."""
 
 
-def angular_sum(kernels: Sequence[Kernel], number: Array, tile: Tile) -> Array:
-    """[energy, row], for kernel `number` of `kernels`. For reverse mode there is `weighted_sum`."""
-    parts = lax.switch(number, [functools.partial(squared_parts, helicities(k)) for k in kernels], tile)
-    return computed_once(total(total(parts) * tile.weights))
+def angular_sum(
+    kernels: Sequence[Kernel],
+    kernel_of: Array | Runs,
+    tile: Tile,
+    read: Callable[[Any, int], Array] = lambda entries, _: entries,
+) -> Array:
+    """[energy, row]. For reverse mode there is `weighted_sum`.
+
+    The tile may hold only a key to its entries, from which `read` gives as many as a kernel needs.
+    """
+    kinematics = computed_once(_kinematics(tile, [*map(helicities, kernels)]))
+
+    def in_window(number: Array, window: Window) -> Array:
+        def branch(kernel: Kernel) -> Array:
+            (entries, scale, own), expanded = (
+                window((tile.entries, tile.yukawa_scale, kinematics)),
+                helicities(kernel),
+            )
+            return tiles.squared_parts(
+                expanded, coefficients_of(expanded, read(entries, kernel.size), scale), own
+            )
+
+        parts = lax.switch(number, [functools.partial(branch, kernel) for kernel in kernels])
+        return total(total(parts) * window(tile.weights))
+
+    return computed_once(by_kernel(kernel_of, in_window, tile.cos[0]))
 
 
 def squared_parts(kernel: Helicities, tile: Tile) -> Array:
-    return tiles.squared_parts(
-        kernel, Coefficients.of(kernel, tile.entries, tile.yukawa_scale), _kinematics(tile)
-    )
+    coefficients = coefficients_of(kernel, tile.entries, tile.yukawa_scale)
+    return tiles.squared_parts(kernel, coefficients, _kinematics(tile, [kernel]))
 
 
 @functools.partial(jax.custom_jvp, nondiff_argnums=(0,))
-def weighted_sum(kernels: Sequence[Kernel], number: Array, tile: Tile) -> Array:
+def weighted_sum(kernels: Sequence[Kernel], kernel_of: Array | Runs, tile: Tile) -> Array:
     """[row]: `angular_sum`, summed over energies too. With one result to a row, its slopes take a single pass."""
-    return jnp.sum(angular_sum(kernels, number, tile), axis=0)
+    return jnp.sum(angular_sum(kernels, kernel_of, tile), axis=0)
 
 
 @weighted_sum.defjvp
-def _derivative(kernels: Sequence[Kernel], primals: tuple[Array, Tile], tangents: Any) -> tuple[Array, Array]:
+def _derivative(kernels: Sequence[Kernel], primals: tuple[Any, Tile], tangents: Any) -> tuple[Array, Array]:
     """The way from the tile to the kinematic symbols is the same for all kernels, and is differentiated only once."""
-    (number, tile), change, expanded = primals, tangents[1], [helicities(kernel) for kernel in kernels]
-    used = sorted(set().union(*(kernel.kinematic_names for kernel in expanded)))
-    kinematics, moved = jax.jvp(functools.partial(_kinematics, for_slopes=True), (tile,), (change,))
-    kinematics = {name: kinematics[name] for name in used}
 
-    def branch(kernel: Helicities, tile: Tile, kinematics: dict[str, Array]) -> tuple[Any, ...]:
-        coefficients, back = jax.vjp(
-            functools.partial(Coefficients.of, kernel), tile.entries, tile.yukawa_scale
-        )
-        squared, by_coefficients, by_kinematics = tiles.slopes(kernel, coefficients, kinematics, tile.weights)
-        return squared, *back(by_coefficients), by_kinematics
+    def inputs_of(tile: Tile) -> tuple[Any, ...]:
+        return tile.entries, tile.yukawa_scale, computed_once(_kinematics(tile, expanded)), tile.weights
 
-    branches = [functools.partial(branch, kernel) for kernel in expanded]
-    squared, by_entries, by_scale, by_kinematics = lax.switch(number, branches, tile, kinematics)
-    by_node: Any = sum(total(slope) * moved[name][0] for name, slope in by_kinematics.items())
-    by_row = jnp.sum(by_entries * change.entries, axis=0) + by_scale * change.yukawa_scale
-    over_nodes, squared = functools.partial(jnp.sum, axis=(0, 1)), total(squared)
-    return over_nodes(squared * tile.weights), over_nodes(by_node + squared * change.weights) + by_row
+    def in_window(number: Array, window: Window) -> tuple[Any, ...]:
+        def branch(kernel: Helicities) -> tuple[Any, ...]:
+            entries, scale, kinematics, weights = window(inputs)
+            coefficients, back = jax.vjp(functools.partial(coefficients_of, kernel), entries, scale)
+            squared, by_coefficients, by_kinematics = tiles.slopes(kernel, coefficients, kinematics, weights)
+            return *back(by_coefficients), by_kinematics, squared
+
+        *by_row, by_part, squared = lax.switch(number, [functools.partial(branch, k) for k in expanded])
+        return *by_row, jax.tree.map(summed_to, by_part, window(inputs[2])), total(squared)
+
+    (kernel_of, tile), expanded = primals, [*map(helicities, kernels)]
+    inputs, changes = jax.jvp(inputs_of, (tile,), (tangents[1],))
+    slopes = by_kernel(kernel_of, in_window, inputs)
+    terms = [
+        jnp.sum(slope * change, axis=range(slope.ndim - 1))
+        for slope, change in zip(*map(jax.tree.leaves, (slopes, changes)), strict=True)
+    ]
+    return jnp.sum(slopes[-1] * tile.weights, axis=(0, 1)), functools.reduce(lax.add, terms)
 
 
-def _kinematics(tile: Tile, for_slopes: bool = False) -> dict[str, Array]:
-    """They broadcast to [1, angle, energy, row]."""
+def _kinematics(tile: Tile, kernels: Sequence[Helicities]) -> tiles.Kinematics:
+    """What any of these kernels reads."""
 
     def at_nodes(values: Array) -> Array:
-        values = jnp.expand_dims(values, range(4 - values.ndim))
-        return spread(values, (1, *tile.cos.shape)) if for_slopes else values
+        return jnp.expand_dims(values, range(4 - values.ndim))
 
     virtuality = jnp.ones_like(tile.signed_masses[2:]) if tile.virtuality is None else tile.virtuality
     masses, ratios = ([*map(at_nodes, jnp.unstack(values))] for values in (tile.signed_masses, virtuality))
-    return kinematic_values(masses, jax.tree.map(at_nodes, tile.collision), tile.cos[None], ratios)
+    values = kinematic_values(masses, jax.tree.map(at_nodes, tile.collision), tile.cos[None], ratios)
+    return {
+        name: values[name] for name in sorted(set().union(*(kernel.kinematic_names for kernel in kernels)))
+    }

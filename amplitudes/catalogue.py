@@ -16,6 +16,8 @@ from jax import Array
 
 from amplitudes.couplings import Coupling, combined
 from amplitudes.diagrams import CHANNELS, Diagram
+from amplitudes.elementary import exp, log
+from amplitudes.fusion import computed_once
 from amplitudes.kernel import Exchanges, Kernel
 from amplitudes.kinematics import smooth_step
 from amplitudes.particles import Particle, Spin
@@ -57,7 +59,8 @@ class Outline(NamedTuple):
     @property
     def yukawa_scale(self) -> Array:
         """Takes Higgs-quark couplings from the point's reference scale to Q = m1 + m2."""
-        return ((self.masses[0] + self.masses[1]) / self.running_scale[0]) ** self.running_power[0]
+        ratio = (self.masses[0] + self.masses[1]) / self.running_scale[0]
+        return computed_once(exp(self.running_power[0] * log(ratio)))
 
 
 class _Term(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 from jax import Array, lax
 
 from amplitudes.fusion import IN_BOUNDS, computed_once, looked_up, total
-from amplitudes.kernel import Factor, Helicities
+from amplitudes.kernel import Factor, Family, Helicities
 from amplitudes.sparse import added_by, rows_at
 from amplitudes.wavefunctions import inverse_mass
 
@@ -26,45 +26,46 @@ class Coefficients(NamedTuple):
     """[propagator, row]: m Gamma."""
     residues: Array
 
-    @classmethod
-    def of(cls, kernel: Helicities, entries: Array, yukawa_scale: Array) -> "Coefficients":
-        def values(kind: str, numbers: np.ndarray) -> Array:
-            if kind == "number":
-                return jnp.broadcast_to(1.0 * numbers[:, None], (len(numbers), len(yukawa_scale)))
-            return (
-                yukawa_scale[None]
-                if kind == "yukawa_scale"
-                else _OF_AN_ENTRY[kind](rows_at(entries, numbers))
-            )
 
-        owners = [n for n, coefficient in enumerate(kernel.coefficients) for _ in coefficient]
-        places = [*itertools.zip_longest(*itertools.chain(*kernel.coefficients), fillvalue=_ONE)]
-        row_of = {factor: row for row, factor in enumerate(sorted(set().union(*places)))}
-        kinds = itertools.groupby(row_of, lambda factor: factor.kind)
-        factors = jnp.concatenate([values(kind, np.array([f.value for f in own])) for kind, own in kinds])
-        products = functools.reduce(
-            lax.mul, jnp.unstack(rows_at(factors, [[row_of[f] for f in own] for own in places]))
-        )
-        sums, count = (
-            computed_once(added_by(products, owners, len(kernel.coefficients))),
-            len(kernel.propagators),
-        )
-        return cls(*jnp.split(sums, [count, 2 * count]))
+def coefficients_of(kernel: Helicities, entries: Array, yukawa_scale: Array) -> list[Coefficients]:
+    """Of each family."""
 
+    def values(kind: str, numbers: np.ndarray) -> Array:
+        if kind == "number":
+            return jnp.broadcast_to(1.0 * numbers[:, None], (len(numbers), len(yukawa_scale)))
+        return yukawa_scale[None] if kind == "yukawa_scale" else _OF_AN_ENTRY[kind](rows_at(entries, numbers))
 
-def propagators(kernel: Helicities, coefficients: Coefficients, kinematics: dict[str, Array]) -> Array:
-    """[part, propagator, angle, energy, row]"""
-    used, channel = np.unique([propagator.channel for propagator in kernel.propagators], return_inverse=True)
-    momenta = jnp.concatenate([jnp.broadcast_to(kinematics[name], kinematics["t"].shape) for name in used])
-    off_shell = looked_up(computed_once(momenta), channel) - coefficients.mass_squared[:, None, None]
-    damping = coefficients.damping[:, None, None]
-    inverse = computed_once(1 / (off_shell * off_shell + damping * damping))
-    return computed_once(_by_part(off_shell, damping) * inverse[None])
+    fields = [field for family in kernel.families for field in family.coefficients]
+    every = [*itertools.chain(*fields)]
+    owners = [n for n, coefficient in enumerate(every) for _ in coefficient]
+    places = [*itertools.zip_longest(*itertools.chain(*every), fillvalue=_ONE)]
+    row_of = {factor: row for row, factor in enumerate(sorted(set().union(*places)))}
+    kinds = itertools.groupby(row_of, lambda factor: factor.kind)
+    factors = jnp.concatenate([values(kind, np.array([f.value for f in own])) for kind, own in kinds])
+    products = functools.reduce(
+        lax.mul, jnp.unstack(rows_at(factors, [[row_of[f] for f in own] for own in places]))
+    )
+    sums = jnp.split(
+        computed_once(added_by(products, owners, len(every))), np.cumsum([*map(len, fields[:-1])])
+    )
+    return [Coefficients(*sums[n : n + 3]) for n in range(0, len(sums), 3)]
 
 
-def stored(kernel: Helicities, residues: Array, propagators: Array) -> list[Array]:
-    """The form factors, each [part, angle, energy, row], from one formula."""
-    form_factor, pole, is_imaginary = _structure(kernel)
+def propagators(family: Family, coefficients: Coefficients, kinematics: dict[str, Array]) -> Array:
+    """[part, propagator, angle, energy, row]. A family has at most two channels, one after the other."""
+    channels = [propagator.channel for propagator in family.propagators]
+    is_first = lax.broadcasted_iota(jnp.int32, (len(channels), 1, 1, 1), 0) < channels.count(channels[0])
+    momentum = jnp.where(is_first, kinematics[channels[0]], kinematics[channels[-1]])
+    off_shell, damping = (
+        momentum - coefficients.mass_squared[:, None, None],
+        coefficients.damping[:, None, None],
+    )
+    return computed_once(_by_part(off_shell, damping) / (off_shell * off_shell + damping * damping)[None])
+
+
+def stored(family: Family, residues: Array, propagators: Array) -> list[Array]:
+    """Its form factors, each [part, angle, energy, row], from one formula."""
+    form_factor, pole, is_imaginary = _structure(family)
     chosen, is_own = _in_turns(form_factor)
     # Times -i, the parts change places, and the new imaginary one its sign.
     part = np.arange(2)[None, None] ^ is_imaginary[chosen, None]
@@ -72,26 +73,28 @@ def stored(kernel: Helicities, residues: Array, propagators: Array) -> list[Arra
     weights = looked_up(residues, chosen)[:, :, None] * signs[..., None]
     flat = propagators.reshape(-1, *propagators.shape[2:])
     terms = weights[:, :, :, None, None] * looked_up(
-        flat, part * len(kernel.propagators) + pole[chosen, None]
+        flat, part * len(family.propagators) + pole[chosen, None]
     )
     return list(jnp.unstack(computed_once(total(terms))))
 
 
-def written_out(kernel: Helicities, residues: Array, propagators: Array) -> list[Array]:
+def written_out(family: Family, residues: Array, propagators: Array) -> list[Array]:
     """As `stored`, for just one formula to read. They then stay in its registers."""
     turned, terms = (propagators, jnp.stack([propagators[1], -propagators[0]])), collections.defaultdict(list)
     own = functools.cache(lambda pole, is_imaginary: turned[is_imaginary][:, pole])
-    for n, (number, pole, is_imaginary, _) in enumerate(kernel.residues):
+    for n, (number, pole, is_imaginary, _) in enumerate(family.residues):
         residue = lax.broadcast_in_dim(lax.slice_in_dim(residues, n, n + 1), own(0, False).shape, (0, 3))
         terms[number].append(lax.mul(residue, own(pole, is_imaginary)))
     return [functools.reduce(lax.add, terms[number]) for number in sorted(terms)]
 
 
 def pulled_back(
-    kernel: Helicities, residues: Array, propagators: Array, by_form_factor: Array
+    family: Family, residues: Array, propagators: Array, by_form_factor: Array
 ) -> tuple[Coefficients, Array]:
     """From the slopes in form factors to those in the coefficients, and in each propagator's q^2 at each node."""
-    form_factor, pole, is_imaginary = _structure(kernel)
+    form_factor, pole, is_imaginary = _structure(family)
+    if propagators.shape != (*propagators.shape[:2], *by_form_factor.shape[2:]):
+        by_form_factor = computed_once(total(jnp.moveaxis(by_form_factor, 2, 0)))[:, :, None]
     if is_imaginary.any():
         turned = jnp.stack([-by_form_factor[:, 1], by_form_factor[:, 0]], axis=1)
         form_factor = form_factor + is_imaginary * len(by_form_factor)
@@ -118,9 +121,12 @@ def pulled_back(
     return Coefficients(-by_off_shell, by_damping, by_residue), by_denominator[0]
 
 
-def _structure(kernel: Helicities) -> np.ndarray:
-    """[form factor, propagator, whether it is imaginary; residue]"""
-    return np.array([residue[:3] for residue in kernel.residues]).T
+def _structure(family: Family) -> np.ndarray:
+    """[form factor among its own, propagator, whether it is imaginary; residue]"""
+    own = family.form_factors
+    return np.array(
+        [(own.index(number), pole, is_imaginary) for number, pole, is_imaginary, _ in family.residues]
+    ).T
 
 
 def _in_turns(owners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Iterable
 from typing import Any, TypeVar
 
 import jax
@@ -24,14 +25,22 @@ def computed_once(tree: Tree) -> Tree:
     return jax.tree.map(_stored.bind, tree)
 
 
-def spread(values: Array, shape: tuple[int, ...]) -> Array:
-    """A broadcast whose reverse pass is quick. XLA vectorises nothing that it fuses into a sum over leading axes."""
-    return computed_once(jnp.broadcast_to(values, shape))
+def joined(arrays: Iterable[Array]) -> Array:
+    """Along the first axis, as a plain copy. A concatenation that XLA fuses is many times slower."""
+    return computed_once(jnp.concatenate(computed_once([*arrays])))
 
 
 def total(values: Array) -> Array:
     """Over a short first axis, written out: XLA fuses that with its neighbours, unlike its own reductions."""
     return functools.reduce(lax.add, jnp.unstack(values))
+
+
+def summed_to(values: Array, like: Array) -> Array:
+    """The `total` over each axis along which `like` is broadcast."""
+    for axis in range(values.ndim):
+        if like.shape[axis] == 1:
+            values = jnp.expand_dims(total(jnp.moveaxis(values, axis, 0)), axis)
+    return values
 
 
 def smallest(values: Array) -> Array:

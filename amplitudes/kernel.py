@@ -79,19 +79,29 @@ class Residue(NamedTuple):
     coefficient: Coefficient
 
 
-class Helicities(NamedTuple):
-    """|M|^2, summed over spins, is `norm` times the sum of each amplitude's own norm and squared modulus."""
+class Family(NamedTuple):
+    """The propagators that depend on the angle, or those that do not; and the residues at them."""
 
     propagators: list[Propagator]
     residues: list[Residue]
-    amplitudes: list[Amplitude]
-    norm: Real
 
     @property
-    def coefficients(self) -> list[Coefficient]:
-        """All that the amplitudes need of the entries: each m^2, each m Gamma, then the residues."""
-        poles = (propagator[part] for part in (1, 2) for propagator in self.propagators)
-        return [*poles, *(residue.coefficient for residue in self.residues)]  # type: ignore[list-item]
+    def coefficients(self) -> list[list[Coefficient]]:
+        """All that it needs of the entries: each m^2, each m Gamma, and the residues."""
+        poles = ([propagator[part] for propagator in self.propagators] for part in (1, 2))
+        return [*poles, [residue.coefficient for residue in self.residues]]  # type: ignore[list-item]
+
+    @property
+    def form_factors(self) -> list[int]:
+        return sorted({residue.form_factor for residue in self.residues})
+
+
+class Helicities(NamedTuple):
+    """|M|^2, summed over spins, is `norm` times the sum of each amplitude's own norm and squared modulus."""
+
+    families: list[Family]
+    amplitudes: list[Amplitude]
+    norm: Real
 
     @property
     def symbols(self) -> list[str]:
@@ -101,26 +111,29 @@ class Helicities(NamedTuple):
     @property
     def kinematic_names(self) -> set[str]:
         """All that it reads."""
-        return {"t", *self.symbols, *(p.channel for p in self.propagators)}.union(*self.norm.terms)
+        channels = (p.channel for family in self.families for p in family.propagators)
+        return {"t", *self.symbols, *channels}.union(*self.norm.terms)
 
 
 @functools.cache
 def helicities(kernel: Kernel) -> Helicities:
     legs, numbers = external_legs(kernel.legs, kernel.unitary_gauge), itertools.count()
     entries = (Factor("entry", position) for position in itertools.count())
-    propagators: list[Propagator] = []
-    residues: list[Residue] = []
+    isotropic, crossed = Family([], []), Family([], [])
     parts: list[tuple[tuple[int, ...], Real]] = []
 
     def couplings(structures: Iterable[Structure]) -> dict[Structure, list[Factor]]:
         return {structure: list(itertools.islice(entries, 1 + kernel.is_complex)) for structure in structures}
 
-    def add_residue(number: int, factors: list[list[Factor]]) -> None:
+    def add_residue(family: Family, number: int, factors: list[list[Factor]]) -> None:
         for is_imaginary, coefficient in enumerate(_complex_product(factors)):
             if coefficient:
-                residues.append(Residue(number, len(propagators), bool(is_imaginary), coefficient))
+                family.residues.append(
+                    Residue(number, len(family.propagators), bool(is_imaginary), coefficient)
+                )
 
     for group in kernel.exchanges:
+        family = isotropic if group.channel == "s" else crossed
         pairs = list(itertools.product(group.left, group.right))
         plain = {pair: next(numbers) for pair in pairs}
         over_mass_squared = {pair: next(numbers) for pair in pairs if group.longitudinal}
@@ -133,11 +146,13 @@ def helicities(kernel: Kernel) -> Helicities:
             )
             for pair in pairs:
                 factors = [lefts[pair[0]], rights[pair[1]], *_further_factors(group, pair, mass)]
-                add_residue(plain[pair], factors)
+                add_residue(family, plain[pair], factors)
                 if group.longitudinal:
-                    add_residue(over_mass_squared[pair], [*factors, *[[mass._replace(kind="inverse")]] * 2])
+                    add_residue(
+                        family, over_mass_squared[pair], [*factors, *[[mass._replace(kind="inverse")]] * 2]
+                    )
             positive = mass._replace(kind="modulus") if kernel.unitary_gauge else mass
-            propagators.append(Propagator(group.channel, ((mass, mass),), ((positive, width),)))
+            family.propagators.append(Propagator(group.channel, ((mass, mass),), ((positive, width),)))
         sign = 1.0 if group.spin is Spin.VECTOR else -1.0
         named = (
             {pair: sign * form_factor(n) for pair, n in own.items()} for own in (plain, over_mass_squared)
@@ -146,8 +161,8 @@ def helicities(kernel: Kernel) -> Helicities:
     if kernel.contact:
         numbered = {structure: next(numbers) for structure in kernel.contact}
         for structure, coupling in couplings(kernel.contact).items():
-            add_residue(numbered[structure], [coupling])
-        propagators.append(Propagator("contact", (), ()))
+            add_residue(isotropic, numbered[structure], [coupling])
+        isotropic.propagators.append(Propagator("contact", (), ()))
         parts += contact({structure: form_factor(n) for structure, n in numbered.items()}, legs)
 
     sums: dict[tuple[int, ...], Real] = collections.defaultdict(lambda: ZERO)
@@ -158,7 +173,8 @@ def helicities(kernel: Kernel) -> Helicities:
         for states, amplitude in sums.items()
         if amplitude.terms
     ]
-    return Helicities(propagators, residues, amplitudes, math.prod((leg.norm for leg in legs), start=ONE))
+    families = [family for family in (isotropic, crossed) if family.propagators]
+    return Helicities(families, amplitudes, math.prod((leg.norm for leg in legs), start=ONE))
 
 
 def _further_factors(group: Exchanges, pair: Pair, mass: Factor) -> Iterator[list[Factor]]:

@@ -32,7 +32,9 @@ class Amplitude(NamedTuple):
 
 
 def amplitude_values(
-    amplitudes: Sequence[Amplitude], form_factors: Sequence[Array], kinematics: Mapping[str, Array]
+    amplitudes: Sequence[Amplitude],
+    form_factors: Sequence[Array] | Mapping[int, Array],
+    kinematics: Mapping[str, Array],
 ) -> list[Array]:
     """All arrays have one rank."""
     known: dict[Any, Any] = {}

@@ -47,6 +47,10 @@ def added_by(values: Array, targets: ArrayLike, count: int) -> Array:
     return summed(values, np.arange(len(values)), targets, count)
 
 
+def places_among_equals(ascending: np.ndarray) -> np.ndarray:
+    return np.arange(len(ascending)) - np.searchsorted(ascending, ascending)
+
+
 @dataclasses.dataclass(frozen=True, eq=False)
 class _Matrix:
     sources: np.ndarray
@@ -78,7 +82,7 @@ def _applied(values: Array, matrix: _Matrix) -> Array:
     order = np.argsort(matrix.targets, kind="stable")
     sources, targets, factors = matrix.sources[order], matrix.targets[order], matrix.factors[order]
     while True:
-        place = np.arange(len(targets)) - np.searchsorted(targets, targets)
+        place = places_among_equals(targets)
         if place.max() < _MOST_TERMS:
             return _short_sums(values, sources, factors, place, targets, matrix.shape[0])
         starts = place % _MOST_TERMS == 0
@@ -102,7 +106,7 @@ def _short_sums(
     if np.all(numbers == 1):
         return total(terms)
     # A product with zero would keep a NaN of the row that pads.
-    weights = jnp.expand_dims(numbers, range(2, terms.ndim))
+    weights = jnp.expand_dims(numbers.astype(terms.real.dtype), range(2, terms.ndim))
     return total(jnp.where(weights == 0, 0, weights * terms))
 
 

@@ -177,8 +177,8 @@ class Threshold:
         )
 
 
-def _propagators(kinds: Array, transfers: Array, values: Reads, total: Array) -> Array:
-    """[real or imaginary part, propagator]. Near its pole, each is as wide as the spread of energies."""
+def _propagators(kinds: Array, transfers: Array, values: Reads, total: Array) -> tuple[Array, Array]:
+    """Real and imaginary parts. Near its pole, each is as wide as the spread of energies."""
     final, channel, power, runs = kinds
     (mass, width), (spread, scale, running) = values.exchanged, values.scales
     off_shell = transfers[jnp.minimum(channel, _U), final] - mass**2
@@ -190,7 +190,7 @@ def _propagators(kinds: Array, transfers: Array, values: Reads, total: Array) ->
     )
     factor = jnp.where(power == 0, 1.0, jnp.where(power == 1, mass, inverse_mass(mass) ** 2))
     factor *= jnp.where(runs, computed_once((total / scale) ** running), 1.0) / (off_shell**2 + damping**2)
-    return jnp.stack([factor * off_shell, -factor * damping])
+    return factor * off_shell, -factor * damping
 
 
 def _symmetry(process: Process) -> int:

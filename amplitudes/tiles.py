@@ -6,7 +6,8 @@ compiler has anything to copy, however little it fuses.
 """
 
 import functools
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 
 import jax
 import jax.numpy as jnp
@@ -15,7 +16,7 @@ from jax import Array, lax
 
 from amplitudes import form_factors
 from amplitudes.form_factors import Coefficients
-from amplitudes.fusion import computed_once
+from amplitudes.fusion import computed_once, joined
 from amplitudes.kernel import Helicities
 from amplitudes.polynomials import Amplitude, amplitude_values, evaluated, product, sum_of_squares
 
@@ -25,16 +26,12 @@ _LONGEST_FORMULA = 150
 """In products of a form factor and a polynomial. A much longer formula is not vectorised."""
 
 
-def squared_parts(kernel: Helicities, coefficients: Coefficients, kinematics: Kinematics) -> Array:
+def squared_parts(kernel: Helicities, coefficients: Sequence[Coefficients], kinematics: Kinematics) -> Array:
     """[part, angle, energy, row]: the squares of the real and the imaginary parts, summed over all spins."""
-    pieces, propagators = (
-        _in_pieces(kernel.amplitudes),
-        form_factors.propagators(kernel, coefficients, kinematics),
-    )
+    pieces = _in_pieces(kernel.amplitudes)
     is_long = len(pieces) > 1
-    factors = (form_factors.stored if is_long else form_factors.written_out)(
-        kernel, coefficients.residues, propagators
-    )
+    how = form_factors.stored if is_long else form_factors.written_out
+    factors = _form_factors(kernel, coefficients, kinematics, how)[0]
     sums = [sum_of_squares(piece, amplitude_values(piece, factors, kinematics)) for piece in pieces]
     return product(
         evaluated(kernel.norm, kinematics),
@@ -43,11 +40,11 @@ def squared_parts(kernel: Helicities, coefficients: Coefficients, kinematics: Ki
 
 
 def slopes(
-    kernel: Helicities, coefficients: Coefficients, kinematics: Kinematics, weights: Array
-) -> tuple[Array, Coefficients, Kinematics]:
+    kernel: Helicities, coefficients: Sequence[Coefficients], kinematics: Kinematics, weights: Array
+) -> tuple[Array, list[Coefficients], Kinematics]:
     """`squared_parts`, and the gradient of their weighted sum: in the coefficients, and by part in the kinematics."""
-    propagators, shape = form_factors.propagators(kernel, coefficients, kinematics), (2, *weights.shape)
-    factors = form_factors.stored(kernel, coefficients.residues, propagators)
+    factors, propagators = _form_factors(kernel, coefficients, kinematics, form_factors.stored)
+    shape = 2, *weights.shape
     kinematics = {name: jnp.broadcast_to(value, shape) for name, value in kinematics.items()}
     amplitudes, through_amplitudes = jax.vjp(
         functools.partial(amplitude_values, kernel.amplitudes), factors, kinematics
@@ -63,12 +60,33 @@ def slopes(
     ]
     by_factor, by_kinematics = jax.tree.map(lambda slope: scale * slope, through_amplitudes(by_amplitude))
     by_kinematics = jax.tree.map(jnp.add, by_kinematics, *through_norm(bare * weights[None]))
-    by_coefficients, by_momentum = form_factors.pulled_back(
-        kernel, coefficients.residues, propagators, jnp.stack(computed_once(by_factor))
-    )
-    for n, propagator in enumerate(kernel.propagators):
-        by_kinematics[propagator.channel] += by_momentum[n][None] / 2  # Half to each part.
+    by_coefficients = []
+    for family, own, poles in zip(kernel.families, coefficients, propagators, strict=True):
+        by_own, by_momentum = form_factors.pulled_back(
+            family, own.residues, poles, joined(by_factor[n][None] for n in family.form_factors)
+        )
+        by_coefficients.append(by_own)
+        for propagator, slope in zip(family.propagators, jnp.unstack(by_momentum), strict=True):
+            # In equal shares to the parts, and to angles that it does not have.
+            by_kinematics[propagator.channel] += slope[None] * (slope.size / math.prod(shape))
     return norm * bare, by_coefficients, by_kinematics
+
+
+def _form_factors(
+    kernel: Helicities,
+    coefficients: Sequence[Coefficients],
+    kinematics: Kinematics,
+    how: Callable[..., list[Array]],
+) -> tuple[dict[int, Array], list[Array]]:
+    """By their numbers, each [part, angle, energy, row]; and each family's propagators."""
+    factors, propagators, shape = {}, [], (2, *kinematics["t"].shape[1:])
+    for family, own in zip(kernel.families, coefficients, strict=True):
+        propagators.append(form_factors.propagators(family, own, kinematics))
+        for number, value in zip(
+            family.form_factors, how(family, own.residues, propagators[-1]), strict=True
+        ):
+            factors[number] = lax.broadcast_in_dim(value, shape, range(len(shape)))
+    return factors, propagators
 
 
 def _in_pieces(amplitudes: Sequence[Amplitude]) -> list[list[Amplitude]]:

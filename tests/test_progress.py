@@ -10,7 +10,7 @@ from points import heavy_point
 import mo_jax as mo
 from mo_jax import cli
 from mo_jax.runtime import progress
-from mo_jax.runtime.batching import primitive
+from mo_jax.runtime.batching import host
 
 
 class Screen(io.StringIO):
@@ -49,8 +49,8 @@ def test_it_can_be_silenced_and_lets_errors_pass(monkeypatch):
 
 def test_after_warm_no_point_compiles_anything(capsys):
     assert cli.main(["warm"]) == 0 and "is ready" in capsys.readouterr().out
-    before = primitive._compiled.cache_info().misses
+    before = host._compiled.cache_info().misses
     mo.relic_density(heavy_point(MG2=[1000.0, 2000.0], MG3=[2000.0, 1000.0], MG1=[2000.0, 980.0]))
     mo.relic_density(heavy_point(MG1=100.0))
-    assert primitive._compiled.cache_info().misses == before
+    assert host._compiled.cache_info().misses == before
     assert cli.main(["warm", "--gradient", "--mode", "accurate"]) == 2

@@ -202,7 +202,10 @@ def _sigma_v(
 
     def integrate(inputs: RowInputs, rows: Array, _: Any) -> tuple[Array, None]:
         rounds = plan.rounds(flags, rows * wanted[None, None], reverse == 1)
-        return (fast.reversible_totals if reverse else fast.totals)(reactions, inputs, rounds), None
+        if not reverse:
+            return fast.totals(reactions, inputs, rounds), None
+        may_merge = jnp.all(settings.partners, axis=1) & (reverse == 1)
+        return fast.reversible_totals(reactions, inputs, rounds, may_merge), None
 
     return thermal_average(
         reactions, reactions.table(points, settings.off_shell), settings, steps.RATIOS, integrate

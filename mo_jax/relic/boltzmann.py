@@ -27,7 +27,7 @@ def abundance(past: History) -> Array:
         return (*last[1:], z), z
 
     gain = 12 / 25 * grid.FINE_STEP * past.collision_rate * past.x_slope
-    _, later = lax.scan(advance, tuple(start), (gain[_ORDER:], equilibrium[_ORDER:]))
+    _, later = lax.scan(advance, tuple(start), (gain[_ORDER:], equilibrium[_ORDER:]), unroll=_ORDER)
     return 1 / jnp.concatenate([start, later])
 
 

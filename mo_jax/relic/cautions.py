@@ -68,9 +68,16 @@ def _is_near_threshold(model: Model, points: Point, crowd: Crowd, off_shell: Arr
 def _has_loose_partner(model: Model, points: Point, crowd: Crowd) -> Array:
     """One that counts in the average, though no chain of decays and scatterings turns it into the LSP in time."""
     dark = np.flatnonzero([p.odd for p in model.particles])
-    masses, boltzmann, temperature = crowd.masses[dark], crowd.boltzmann[dark], crowd.temperature[None, None]
     is_coloured = np.array([[model.particles[n].colour != 1] for n in dark])
-    counts = crowd.presence[dark] * np.where(is_coloured, 3.0, 1.0) > 0.2
+    is_lsp = np.arange(len(dark))[:, None] == jnp.argmin(crowd.masses[dark], axis=0)[None]
+    counts = (crowd.presence[dark] * np.where(is_coloured, 3.0, 1.0) > 0.2) & ~is_lsp
+    reached = lax.cond(counts.any(), lambda: _reached(model, points, crowd, dark, is_lsp), lambda: is_lsp)
+    return jnp.any(counts & ~reached, axis=0)
+
+
+def _reached(model: Model, points: Point, crowd: Crowd, dark: np.ndarray, is_lsp: Array) -> Array:
+    """[dark, point]: those that a short chain of quick reactions links to the LSP."""
+    masses, boltzmann, temperature = crowd.masses[dark], crowd.boltzmann[dark], crowd.temperature[None, None]
     links, energy = (
         _links(model, points, crowd, dark),
         3 * temperature + jnp.abs(masses[:, None] - masses[None]),
@@ -78,14 +85,13 @@ def _has_loose_partner(model: Model, points: Point, crowd: Crowd) -> Array:
 
     # Through a third dark particle, as a gluino becomes a bino through a squark.
     lsp = crowd.lsp_mass[None]
-    through = links / ((masses**2 - lsp**2) ** 2 + (lsp * temperature[0]) ** 2)[None]
-    rates = links * energy**2 / lsp[None] + jnp.einsum("ikp,jkp->ijp", through, links) * energy**5
+    through = computed_once(links / ((masses**2 - lsp**2) ** 2 + (lsp * temperature[0]) ** 2)[None])
+    twice = computed_once(sum(through[:, None, n] * links[None, :, n] for n in range(len(dark))))
+    rates = links * energy**2 / lsp[None] + twice * energy**5
     is_linked = (
         _CONVERSION * rates * jnp.minimum(boltzmann[:, None], boltzmann[None]) > _EXPANSION * temperature**2
     )
-    is_lsp = np.arange(len(dark))[:, None] == jnp.argmin(masses, axis=0)[None]
-    reached = lax.fori_loop(0, 3, lambda _, reached: reached | anywhere(is_linked & reached[:, None]), is_lsp)
-    return jnp.any(counts & ~reached, axis=0)
+    return lax.fori_loop(0, 3, lambda _, reached: reached | anywhere(is_linked & reached[:, None]), is_lsp)
 
 
 def _links(model: Model, points: Point, crowd: Crowd, dark: np.ndarray) -> Array:

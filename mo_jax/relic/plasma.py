@@ -6,6 +6,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from amplitudes.elementary import exp, log
+from amplitudes.fusion import computed_once
 from mo_jax.relic import grid
 from mo_jax.relic.thermal_average import ThermalAverage
 from thermo_tables import Thermodynamics
@@ -43,15 +45,15 @@ def history(average: ThermalAverage, thermodynamics: Thermodynamics, step: float
     refine = grid.refinement(len(average.sigma_v), step)
     # Interpolation is logarithmic above this floor and linear below, where a p-wave fades to nothing.
     floor = 0.01 * jnp.abs(at_reference(average.sigma_v)) + 1e-60
-    sigma_v = jnp.exp(refine @ jnp.log(jnp.maximum(average.sigma_v, -floor / 2) + floor)) - floor
+    sigma_v = exp(refine @ log(jnp.maximum(average.sigma_v, -floor / 2) + floor)) - floor
     rate = np.sqrt(np.pi / 45) * PLANCK_MASS * thermodynamics.sqrt_g_star(mass / x) * mass * sigma_v / x**2
-    log_states = refine @ jnp.log(average.effective_states)
-    return History(x, rate, log_states + log_equilibrium(x, thermodynamics.h_eff(mass / x)))
+    log_states = refine @ log(average.effective_states)
+    return computed_once(History(x, rate, log_states + log_equilibrium(x, thermodynamics.h_eff(mass / x))))
 
 
 def log_equilibrium(x: Array, h_eff: Array) -> Array:
     """ln Y_eq of one non-relativistic state."""
-    return jnp.log(45 / (4 * np.pi**4) * np.sqrt(np.pi / 2) * x * jnp.sqrt(x) / h_eff) - x
+    return log(45 / (4 * np.pi**4) * np.sqrt(np.pi / 2) * x * jnp.sqrt(x) / h_eff) - x
 
 
 def at_reference(values: Array) -> Array:
@@ -60,7 +62,7 @@ def at_reference(values: Array) -> Array:
 
 def derivative(values: Array) -> Array:
     """In the level."""
-    return jnp.asarray(jnp.gradient(values, grid.step_of(len(values))))
+    return computed_once(jnp.asarray(jnp.gradient(values, grid.step_of(len(values)))))
 
 
 def interpolated(values: Array, level: Array) -> Array:

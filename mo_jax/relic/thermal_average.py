@@ -17,8 +17,10 @@ from typing import Any, NamedTuple, TypeVar
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import Array
 
+from amplitudes.elementary import exp
+from amplitudes.fusion import computed_once, total
 from amplitudes.kinematics import smooth_step
 from mo_jax.relic import grid
 from mo_jax.relic.bessel import scaled_k
@@ -114,9 +116,6 @@ def thermal_average(
 
 def effective_states(states: Array, mass_ratios: Array, x: Array) -> Array:
     """[temperature, point], from g_i and m_i / m [particle, point]."""
-
-    def add(total: Array, particle: tuple[Array, Array]) -> tuple[Array, None]:
-        weight, ratio = (value[None] for value in particle)
-        return total + weight * scaled_k(2, ratio * x) * jnp.exp((1 - ratio) * x), None
-
-    return lax.scan(add, jnp.zeros_like(x), (states * mass_ratios * jnp.sqrt(mass_ratios), mass_ratios))[0]
+    ratios, x = mass_ratios[:, None], x[None]
+    weights = computed_once(states * mass_ratios * jnp.sqrt(mass_ratios))[:, None]
+    return computed_once(total(computed_once(weights * scaled_k(2, ratios * x) * exp((1 - ratios) * x))))

@@ -4,8 +4,9 @@ import jax.numpy as jnp
 from jax import Array
 
 from mo_jax.cautions import Caution
+from mo_jax.models.mssm.diagonalise import compressed, expanded
 from mo_jax.models.mssm.qcd import QCD
-from mo_jax.models.mssm.sparticles import charginos, neutralinos
+from mo_jax.models.mssm.sparticles import charginos, neutralino_matrix
 from mo_jax.models.mssm.spectrum import Spectrum
 from mo_jax.models.mssm.yukawas import yukawas
 
@@ -38,4 +39,5 @@ def expected_splitting(spectrum: Spectrum) -> tuple[Array, Array]:
     """What the parameters give for ~1+ less ~o1 at tree level, and what the loops add, in GeV."""
     point, sm = spectrum.parameters, spectrum.standard_model
     plain, split = (charginos(point, sm, split=split)[0][0] for split in (False, True))
-    return plain - jnp.abs(neutralinos(point, sm)[0][0]), split - plain
+    neutral = jnp.linalg.eigvalsh(compressed(neutralino_matrix(point, sm)))
+    return plain - expanded(jnp.abs(neutral).min()), split - plain

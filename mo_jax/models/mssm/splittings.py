@@ -9,6 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from amplitudes.elementary import log
 from mo_jax.models.mssm.loop_integral import LOOP_FACTOR
 from mo_jax.models.mssm.standard_model import StandardModel
 
@@ -24,6 +25,6 @@ def radiative_splittings(masses: Array, sm: StandardModel) -> Array:
     """What the charged wino and higgsino have beyond the neutral ones. Both arrays are signed, and in GeV."""
     ratios = jnp.stack([sm.m_w, sm.m_z])[:, None] ** 2 / (masses[None] ** 2 + _MASSLESS)
     # Each loop less that of a massless boson. For a heavy fermion it tends to 2 pi m_boson / m.
-    w, z = jnp.log1p(ratios[..., None] * ((1 - _X) / _X**2)[None, None]) @ _WEIGHTS
+    w, z = log(1 + ratios[..., None] * ((1 - _X) / _X**2)[None, None]) @ _WEIGHTS
     wino = sm.g_weak**2 * (w[0] - sm.cos_theta_w**2 * z[0])
     return LOOP_FACTOR * masses * jnp.stack([wino, sm.e**2 * z[1]])

@@ -1,5 +1,7 @@
 """The accurate mode: adaptive Simpson in w = sqrt(E / T). Every row of a tile walks up its range at its own pace."""
 
+import functools
+from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 import jax.numpy as jnp
@@ -9,7 +11,8 @@ from jax import Array, lax
 from mo_jax.relic import grid, off_shell
 from mo_jax.relic.bessel import scaled_k
 from mo_jax.relic.quadrature import angles, singularities
-from mo_jax.relic.quadrature.reactions import Add, LaneInputs, Reactions, RowInputs, turns_taken
+from mo_jax.relic.quadrature.queue import window_width
+from mo_jax.relic.quadrature.reactions import Add, Reactions, RowInputs, turns_taken
 from mo_jax.relic.quadrature.rows import Nodes, Rows
 
 State = TypeVar("State")
@@ -41,13 +44,17 @@ def sweep(
     """The sums [point, temperature] of the integrals and of their errors."""
 
     def one_turn(turn: Array, carry: tuple[Array, Array, State]) -> tuple[Array, Array, State]:
-        queue = reactions.groups.queue(rows[turn], off_shell.node_count(turn, _REFINEMENT))
+        queue = reactions.groups.queue(
+            rows[turn], off_shell.node_count(turn, _REFINEMENT), window_width(chunk.points)
+        )
 
         def one_tile(number: Array, carry: tuple[Array, Array, State]) -> tuple[Array, Array, State]:
-            kernel, lanes = queue.tile(number)
-            values, node = reactions.gather(chunk, lanes), off_shell.node(turn, lanes.node, _REFINEMENT)
+            lanes = queue.tile(number)
+            own = reactions.rows(
+                reactions.gather(chunk, lanes), lanes.term, off_shell.node(turn, lanes.node, _REFINEMENT)
+            )
             integrals, delicacy, errors = _integrals(
-                reactions, kernel, values, reactions.rows(values, lanes.term, node)
+                own, functools.partial(reactions.spectral_density, chunk, lanes, own)
             )
             totals = lanes.add_to_points(carry[0], integrals), lanes.add_to_points(carry[1], errors)
             return *totals, add(carry[2], lanes, integrals, delicacy)[0]
@@ -58,9 +65,7 @@ def sweep(
     return lax.fori_loop(jnp.int32(0), turns_taken(rows), one_turn, (zeros, zeros, state))
 
 
-def _integrals(
-    reactions: Reactions, kernel: Array, values: LaneInputs, rows: Rows
-) -> tuple[Array, Array, Array]:
+def _integrals(rows: Rows, density_at: Callable[[Nodes], Array]) -> tuple[Array, Array, Array]:
     temperature, outline = rows.scales.temperature[None], rows.outline
     on_shell = singularities.on_shell_nearness(rows, reach=6.0)
     found = singularities.in_energy(rows)
@@ -78,7 +83,7 @@ def _integrals(
         width = jnp.minimum(jnp.minimum(walk.width, distance / 2), _LAST_ROOT - walk.start)
         root = jnp.maximum(walk.start[None] + np.linspace(0, 1, 5)[:, None] * width[None], 1e-6)
         energy = root**2 * temperature
-        density = 2 * root * _spectral_density(reactions, kernel, values, rows, energy, on_shell)
+        density = 2 * root * _spectral_density(rows, density_at, energy, on_shell)
         ratios = _RATIOS[:, None, None]
         k1 = scaled_k(1, ratios * ((rows.threshold[None] + energy) / temperature)[None])
         integrand = (width[None] * density)[None] * k1 * jnp.exp(-ratios * root[None] ** 2)
@@ -108,7 +113,7 @@ def _integrals(
 
 
 def _spectral_density(
-    reactions: Reactions, kernel: Array, values: LaneInputs, rows: Rows, energy: Array, on_shell: Array
+    rows: Rows, density_at: Callable[[Nodes], Array], energy: Array, on_shell: Array
 ) -> Array:
     """With 16 angles, or with 32 around each exchanged particle that is on shell or close to it."""
     count = jnp.sum(on_shell > 0, axis=0)
@@ -129,6 +134,6 @@ def _spectral_density(
         nodes = lax.cond(
             jnp.any(count > 0), mapped, lambda _: tuple(jnp.broadcast_to(a, shape) for a in plain), number
         )
-        return total + reactions.spectral_density(kernel, values, rows, Nodes(energy, *nodes))
+        return total + density_at(Nodes(energy, *nodes))
 
     return lax.fori_loop(0, jnp.maximum(2 * count.max(), 1), add_angles, jnp.zeros(shape[1:]))

@@ -14,6 +14,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from amplitudes.elementary import exp, inverse_root
 from amplitudes.fusion import computed_once, picked, smallest, total
 from mo_jax.relic.bessel import asymptotic_k1
 from mo_jax.relic.quadrature import angles, singularities
@@ -25,7 +26,7 @@ from mo_jax.relic.quadrature.singularities import Singularities
 
 Tree = TypeVar("Tree")
 _SHARP = 0.6
-"""A singularity this far from the real axis of sqrt(E / T) is resolved by any 40 nodes."""
+"""A singularity this far from the real axis of sqrt(E / T) is resolved by the threshold's nodes."""
 _FAR, _NO_DAMPING = 1e3, 1e-9
 _LAST_ROOT = 32**0.5
 """sqrt(E / T) at the end of the range."""
@@ -37,8 +38,8 @@ What they leave bare holds at most 0.2% of the peak."""
 
 
 def job_counts(rows: Rows, validity: Validity, in_energy: Singularities) -> Array:
-    """[1 + exchange, row], with those of the part that is smooth in angle first."""
-    outline, parts = rows.outline, 1 + total(_is_sharp(in_energy).astype(jnp.int32))
+    """[2 + exchange, row]. First come the threshold and the peaks of the part that is smooth in angle."""
+    outline, peaks = rows.outline, total(_is_sharp(in_energy).astype(jnp.int32))
     edges = singularities.window_edges(
         rows,
         jnp.abs(outline.exchange_masses),
@@ -46,8 +47,9 @@ def job_counts(rows: Rows, validity: Validity, in_energy: Singularities) -> Arra
         singularities.is_u_channel(validity.on_shell),
     )
     more = total(_is_sharp(edges).astype(jnp.int32).reshape(2, *validity.on_shell.shape))
-    smooth = jnp.where((validity.smooth_in_angle > 0) & (validity.limit < 1), parts, 0)
-    return jnp.concatenate([smooth[None], jnp.where(validity.on_shell > 0, parts[None] + more, 0)])
+    is_needed = (validity.smooth_in_angle > 0) & (validity.limit < 1)
+    smooth = jnp.stack([is_needed.astype(jnp.int32), is_needed * peaks])
+    return jnp.concatenate([smooth, jnp.where(validity.on_shell > 0, 1 + peaks[None] + more, 0)])
 
 
 def nodes(rows: Rows, validity: Validity, found: Singularities, jobs: Jobs) -> Nodes:
@@ -92,7 +94,7 @@ def thermal(
     temperature = rows.scales.temperature
     inverse_z = temperature[None] / (rows.threshold[None] + energy)
     by_node = (energy / temperature[None])[:, None], inverse_z[:, None]
-    thermal = jnp.exp(-ratios[None, :, None] * by_node[0]) * asymptotic_k1(
+    thermal = exp(-ratios[None, :, None] * by_node[0]) * asymptotic_k1(
         by_node[1] * (1 / ratios)[None, :, None]
     )
     integral = total(density[:, None] * thermal)
@@ -101,7 +103,7 @@ def thermal(
     share = jnp.where(
         is_smooth, smooth_in_angle * (1 - validity.smooth_in_energy(ratios)), 1 - smooth_in_angle
     )
-    return integral * share * ratios[:, None] ** 1.5 * (1 / (temperature * jnp.sqrt(temperature)))[None]
+    return integral * share * ratios[:, None] ** 1.5 * (inverse_root(temperature) / temperature)[None]
 
 
 def _is_sharp(found: Singularities) -> Array:
@@ -124,7 +126,7 @@ def _energies(found: Singularities, part: Array, panel: Panel) -> tuple[Array, A
     sinh, cosh = sinh_cosh((high + low) / 2 + (high - low) / 2 * panel.energies)
     scale = _BEND * jnp.where((jnp.abs(sinh) < _CORE) & (spread < _FINEST), spread / _FINEST, 1.0)
     root = computed_once(centre + scale * arcsinh(sharpness * sinh))
-    slope = (high - low) / 2 * scale * sharpness * cosh / jnp.sqrt(1 + (sharpness * sinh) ** 2)
+    slope = (high - low) / 2 * scale * sharpness * cosh * inverse_root(1 + (sharpness * sinh) ** 2)
     distances = [root**2 - energy[None] for energy in peaks.energy]
     share = part_of_peak(chosen, 1.0 * counts, distances, peaks.damping)
     return root**2, panel.energy_weights * slope * 2 * root * share

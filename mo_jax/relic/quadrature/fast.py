@@ -7,7 +7,7 @@ each of its masses.
 
 import functools
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -36,15 +36,15 @@ def sweep(
 
     At points that `may_merge`, `add` is shown only one row of degenerate generations.
     """
-    copies = reactions.twins.copies(chunk.table, may_merge)
+    copies = reactions.twins.copies(chunk.table, may_merge[None])
     rows &= reactions.twins.needed(copies)[None]
 
     def visit(carry: tuple[Array, Array, State], step: Step) -> tuple[Array, Array, State]:
         (sums, stakes, state), lanes = carry, step.lanes
-        integrals, left_out, delicacy = steps.integrals(reactions, step, reactions.gather(chunk, lanes))
+        integrals, left_out, delicacy = steps.integrals(reactions, step, chunk)
         count = reactions.twins.of_lanes(copies, lanes)[None]
         state, size = add(state, lanes, integrals, count * delicacy)
-        stake = jnp.where(lanes.busy, jnp.where(step.is_plain, left_out, size), 0.0)
+        stake = jnp.where(lanes.busy, jnp.where(step.is_plain, left_out, size * step.jobs.is_rough), 0.0)
         sums = lanes.add_to_points(sums, count * computed_once(jnp.concatenate([integrals, size[None]])))
         return sums, stakes.at[lanes.term * points + lanes.point].max(_size_class(stake), **IN_BOUNDS), state
 
@@ -55,7 +55,9 @@ def sweep(
         least = jnp.where(
             rule == Rule.PLAIN.value, _NEGLIGIBLE * sums[:, grid.REFERENCE_LEVEL], _SMALL * sums[:, -1]
         )
-        promoted = reactions.groups.words(stakes.reshape(-1, points) > _size_class(least)[None])
+        promoted = reactions.groups.words(
+            stakes.reshape(-1, points) > computed_once(_size_class(least))[None]
+        )
         return (promoted, sums, state), chosen
 
     # The last of the sums is that of the sizes.
@@ -74,30 +76,41 @@ def totals(reactions: Reactions, chunk: RowInputs, rows: Array) -> Array:
     """As `sweep`, for `rows` [plain, rough or fine; turn; group; point] whose rules are known."""
 
     def visit(sums: Array, step: Step) -> Array:
-        integrals = steps.integrals(reactions, step, reactions.gather(chunk, step.lanes))
-        return step.lanes.add_to_points(sums, integrals.values)
+        return step.lanes.add_to_points(sums, steps.integrals(reactions, step, chunk).values)
 
     return _known_rounds(reactions, chunk, rows, visit, jnp.zeros((rows.shape[-1], len(RATIOS))))
 
 
+@functools.partial(jax.custom_vjp, nondiff_argnums=(0,))
+def reversible_totals(reactions: Reactions, chunk: RowInputs, rows: Array, may_merge: Array) -> Array:
+    """Degenerate generations `may_merge` for a gradient, but would get wrong second derivatives."""
+    return totals(reactions, chunk, rows)
+
+
 def _pull_back(
-    reactions: Reactions, saved: tuple[RowInputs, Array], cotangent: Array
-) -> tuple[RowInputs, None]:
+    reactions: Reactions, saved: tuple[RowInputs, Array, Array], cotangent: Array
+) -> tuple[Any, ...]:
     """Rows do not depend on each other, so the reverse pass is another sweep, and nothing is stored for it."""
-    chunk, rows = saved
+    (chunk, rows, may_merge), twins = saved, reactions.twins
+    copies = twins.copies(lax.stop_gradient(chunk.table), may_merge[None] & twins.is_even)
 
     def visit(sums: RowInputs, step: Step) -> RowInputs:
-        integral = functools.partial(
-            steps.weighted_integral, reactions, step, step.lanes.of_points(cotangent)
-        )
-        slopes = jax.grad(integral)(reactions.gather(chunk, step.lanes))
-        return reactions.scatter(sums, step.lanes, computed_once(slopes))
+        lanes, count = step.lanes, twins.of_lanes(copies, step.lanes)
+        runs, weights = reactions.groups.runs(lanes, chunk.points), count[None] * lanes.of_points(cotangent)
+        integral = functools.partial(steps.weighted_integral, reactions, step, runs, weights)
+        slopes = computed_once(jax.grad(integral)(reactions.gather(chunk, lanes)))
+        return reactions.scatter(sums, lanes, slopes, (count > 1).astype(jnp.int32))
 
-    return _known_rounds(reactions, chunk, rows, visit, jax.tree.map(jnp.zeros_like, chunk)), None
+    zeros = RowInputs(jnp.zeros((2, *chunk.table.shape)), jnp.zeros_like(chunk.scales))
+    (single, merged), by_scales = _known_rounds(
+        reactions, chunk, rows & twins.needed(copies)[None, None], visit, zeros
+    )
+    return RowInputs(single + twins.shared_out(merged), by_scales), None, None
 
 
-reversible_totals = jax.custom_vjp(totals, nondiff_argnums=(0,))
-reversible_totals.defvjp(lambda reactions, *arguments: (totals(reactions, *arguments), arguments), _pull_back)
+reversible_totals.defvjp(
+    lambda reactions, *arguments: (totals(reactions, *arguments[:2]), arguments), _pull_back
+)
 
 
 def _known_rounds(
@@ -126,18 +139,18 @@ def _round(
         return JobList.of(lanes.busy[None] * counts, rule)
 
     def one_turn(turn: Array, state: State) -> State:
-        queue = reactions.groups.queue(looked_up(rows, turn), off_shell.node_count(turn))
+        queue = reactions.groups.queue(looked_up(rows, turn), off_shell.node_count(turn), width)
 
         def one_tile(number: Array, state: State) -> State:
-            kernel, lanes = queue.tile(number)
-            empty = functools.partial(JobList.empty, 1 + reactions.catalogue.exchange_slots, width)
+            lanes = queue.tile(number)
+            empty = functools.partial(JobList.empty, reactions.catalogue.exchange_slots, width)
             listed = lax.cond(is_plain, empty, lambda: careful_jobs(lanes, turn))
 
             def one_step(number: Array, state: State) -> State:
                 own, jobs = lax.cond(
-                    is_plain, lambda: (lanes, Jobs.none(width)), lambda: listed.step(number, lanes)
+                    is_plain, lambda: (lanes, Jobs.none(width)), lambda: listed.step(number, lanes, rule)
                 )
-                return visit(state, Step(kernel, own, is_plain, jobs, turn))
+                return visit(state, Step(own, is_plain, jobs, turn))
 
             return lax.fori_loop(jnp.int32(0), jnp.where(is_plain, 1, listed.step_count), one_step, state)
 

@@ -31,14 +31,12 @@ class Rule(enum.IntEnum):
     """It also takes back what the rough rule has added."""
 
 
-_ROUGH, _FINE = (10, 3), (40, 12)
-"""Energies, and angles around an exchange that is on shell."""
-_SIGNS = {
-    Rule.PLAIN: {},
-    Rule.ROUGH: {_ROUGH: 1},
-    Rule.FINE: {_FINE: 1},
-    Rule.FINE_FOR_ROUGH: {_FINE: 1, _ROUGH: -1},
+_THRESHOLD, _PEAK, _ON_SHELL = _KINDS = range(3)
+_NODES = {
+    Rule.ROUGH: [(20, ANGLES), (10, ANGLES), (10, ANGLES)],
+    Rule.FINE: [(20, ANGLES), (30, ANGLES), (40, 12)],
 }
+"""Energies and angles for each kind of job. A threshold needs so few that it gets them all at once."""
 
 
 class Panel(NamedTuple):
@@ -64,6 +62,11 @@ class Jobs(NamedTuple):
         return cls(*[jnp.zeros(lanes, jnp.int32)] * 3)
 
     @property
+    def is_rough(self) -> Array:
+        """In the rough round: whether the fine one would do better."""
+        return (self.exchange != SMOOTH) | (self.part > 0)
+
+    @property
     def panel(self) -> Panel:
         columns = computed_once(looked_up(_panels()[0], self.panel_number).T)
         return Panel(*jnp.split(columns, np.cumsum([ENERGIES, ENERGIES, ANGLES])))
@@ -72,62 +75,67 @@ class Jobs(NamedTuple):
 class JobList(NamedTuple):
     """Those of a tile's rows."""
 
-    rule: Array
-    panels_through_exchange: Array
-    """[1 + exchange, row]: a running count within each row."""
+    panels_through_slot: Array
+    """[slot, row]: a running count within each row. The slots are its threshold, its peaks, and each exchange."""
     panels_through_row: Array
 
     @classmethod
     def of(cls, counts: Array, rule: Array) -> JobList:
         """From `careful_rule.job_counts`."""
-        smooth, on_shell = looked_up(_panels()[2], rule)
-        panels = computed_once(counts * jnp.where(np.arange(len(counts))[:, None] == 0, smooth, on_shell))
-        through = jnp.cumsum(panels, axis=0, dtype=jnp.int32)
-        return cls(rule.astype(jnp.int32), through, jnp.cumsum(through[-1], dtype=jnp.int32))
+        lengths = looked_up(_panels()[2][:, np.minimum(np.arange(len(counts)), _ON_SHELL)], rule)
+        through = jnp.stack([*itertools.accumulate(jnp.unstack(computed_once(counts * lengths[:, None])))])
+        return cls(through, jnp.cumsum(through[-1], dtype=jnp.int32))
 
     @classmethod
     def empty(cls, exchanges: int, rows: int) -> JobList:
-        return cls(*(jnp.zeros(shape, jnp.int32) for shape in ((), (exchanges, rows), rows)))
+        return cls(jnp.zeros((_ON_SHELL + exchanges, rows), jnp.int32), jnp.zeros(rows, jnp.int32))
 
     @property
     def step_count(self) -> Array:
         width = np.int32(len(self.panels_through_row))
         return lax.div(self.panels_through_row[-1] + width - 1, width)
 
-    def step(self, number: Array, rows: Lanes) -> tuple[Lanes, Jobs]:
+    def step(self, number: Array, rows: Lanes, rule: Array) -> tuple[Lanes, Jobs]:
         place = number * len(rows.term) + np.arange(len(rows.term), dtype=np.int32)
         busy = place < self.panels_through_row[-1]
         place = jnp.where(busy, place, 0)
         row = count_up_to(self.panels_through_row, place)
 
-        through = computed_once(self.panels_through_exchange.at[:, row].get(**IN_BOUNDS))
+        through = computed_once(self.panels_through_slot.at[:, row].get(**IN_BOUNDS))
         place = computed_once(place + through[-1] - looked_up(self.panels_through_row, row))
         is_before = through <= place[None]
         slot = computed_once(total(is_before.astype(jnp.int32)))
         place = computed_once(place + smallest(jnp.where(is_before, -through, 0)))
-        kind = 2 * self.rule + (slot > 0)
+        kind = len(_KINDS) * rule + jnp.minimum(slot, _ON_SHELL)
         first, length = (looked_up(table.ravel(), kind) for table in _panels()[1:])
         lanes = jax.tree.map(lambda own: looked_up(own, row), rows)._replace(busy=busy)
-        return lanes, Jobs(SMOOTH + slot, lax.div(place, length), first + lax.rem(place, length))
+        exchange, part = jnp.maximum(slot - _ON_SHELL, SMOOTH), lax.div(place, length) + (slot == _PEAK)
+        return lanes, Jobs(exchange, part, first + lax.rem(place, length))
 
 
 @functools.cache
 def _panels() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """[panel, the fields of `Panel`]; and a job's first panel and their number, [rule, smooth or on shell]."""
+    """[panel, the fields of `Panel`]; and a job's first panel and their number, [rule, kind]."""
 
     def pieces(count: int, length: int) -> np.ndarray:
         return np.reshape(np.polynomial.legendre.leggauss(count), (2, -1, length)).swapaxes(0, 1)
 
+    def signs(rule: Rule, kind: int) -> dict[tuple[int, int], int]:
+        if rule is not Rule.FINE_FOR_ROUGH:
+            return {_NODES[rule][kind]: 1} if rule in _NODES else {}
+        fine, rough = _NODES[Rule.FINE][kind], _NODES[Rule.ROUGH][kind]
+        return {} if fine == rough else {fine: 1, rough: -1}
+
     jobs = [
         [
             np.concatenate([energies[0], sign * energies[1], *angles])
-            for (energy_count, angle_count), sign in _SIGNS[rule].items()
+            for (energy_count, angle_count), sign in signs(rule, kind).items()
             for energies in pieces(energy_count, ENERGIES)
-            for angles in pieces(angle_count if is_on_shell else ANGLES, ANGLES)
+            for angles in pieces(angle_count, ANGLES)
         ]
         for rule in Rule
-        for is_on_shell in (False, True)
+        for kind in _KINDS
     ]
     lengths = np.array([len(job) for job in jobs], np.int32)
     first = np.cumsum(lengths, dtype=np.int32) - lengths
-    return np.array([*itertools.chain(*jobs)]), first.reshape(-1, 2), lengths.reshape(-1, 2)
+    return np.array([*itertools.chain(*jobs)]), first.reshape(len(Rule), -1), lengths.reshape(len(Rule), -1)

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import jax.numpy as jnp
 from jax import Array
 
-from amplitudes.fusion import picked
+from amplitudes.elementary import exp, log
+from amplitudes.fusion import computed_once, picked
 
 
 def part_of_peak(chosen: Array, importance: Array, distances: Sequence[Array], widths: Array) -> Array:
@@ -25,11 +26,11 @@ def part_of_peak(chosen: Array, importance: Array, distances: Sequence[Array], w
 
 def sinh_cosh(x: Array) -> tuple[Array, Array]:
     """From one exponential. Like `arcsinh`, they are accurate in the absolute sense only, as a map needs."""
-    rising = jnp.exp(x)
+    rising = computed_once(exp(x))
     falling = 1 / rising
     return (rising - falling) / 2, (rising + falling) / 2
 
 
 def arcsinh(x: Array) -> Array:
     sign = jnp.where(x < 0, -1.0, 1.0)
-    return sign * jnp.log(sign * x + jnp.sqrt(1 + x**2))
+    return computed_once(sign * log(sign * x + jnp.sqrt(1 + x**2)))

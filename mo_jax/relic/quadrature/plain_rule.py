@@ -13,6 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from amplitudes.elementary import inverse_root
 from amplitudes.fusion import computed_once, smallest, total
 from amplitudes.kinematics import smooth_step
 from mo_jax.relic.bessel import asymptotic_k1
@@ -56,7 +57,7 @@ class Validity(NamedTuple):
 def nodes(rows: Rows, validity: Validity) -> Nodes:
     energy = _laguerre()[0][:, None] * (_scale(validity) * rows.scales.temperature)[None]
     cos, weights = rows.angles(ANGLES)
-    return Nodes(energy, jnp.broadcast_to(cos, (ANGLES, *energy.shape)), weights / jnp.sqrt(energy)[None])
+    return Nodes(energy, jnp.broadcast_to(cos, (ANGLES, *energy.shape)), weights * inverse_root(energy)[None])
 
 
 def thermal(rows: Rows, validity: Validity, density: Array, ratios: np.ndarray) -> Array:

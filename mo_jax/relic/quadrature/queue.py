@@ -1,4 +1,4 @@
-"""The rows of a chunk that survive the cuts, packed into tiles of a fixed size for one kernel each."""
+"""The rows of a chunk that survive the cuts, packed into tiles of a fixed size in the order of their kernels."""
 
 from __future__ import annotations
 
@@ -9,8 +9,12 @@ import numpy as np
 from jax import Array, lax
 
 from amplitudes.fusion import IN_BOUNDS, computed_once, count_up_to, looked_up
+from amplitudes.sparse import places_among_equals, summed
+from amplitudes.windows import Runs
 
 _BITS = 32
+_WINDOWS = 4
+"""In a tile."""
 
 
 class Lanes(NamedTuple):
@@ -37,36 +41,30 @@ class Groups:
 
     def __init__(self, kernel_of: np.ndarray) -> None:
         """From each term's kernel, in ascending order."""
-        place, bit = (
-            np.arange(len(kernel_of)) - np.searchsorted(kernel_of, kernel_of),
-            np.arange(_BITS)[:, None],
-        )
-        self._first_term = np.flatnonzero(place % _BITS == 0).astype(np.int32)
-        is_term = bit < np.diff(self._first_term, append=len(kernel_of))[None]
-        self._terms = (self._first_term[None] + bit * is_term).astype(np.int32)
-        self._bits = (is_term << bit).astype(np.uint32)[:, :, None]
-        self._through_kernel = np.cumsum(np.bincount(kernel_of[self._first_term]))
+        bit = places_among_equals(kernel_of) % _BITS
+        self._first_term = np.flatnonzero(bit == 0).astype(np.int32)
+        self._group_of, self._bits = np.cumsum(bit == 0) - 1, 2.0**bit
+        self._kernel_ends = np.cumsum(np.bincount(kernel_of), dtype=np.int32)
 
     def __len__(self) -> int:
         return len(self._first_term)
 
     def words(self, flags: Array, kind_of: np.ndarray | None = None) -> Array:
         """From `flags` [term, point], or [kind, point] and each term's kind."""
-        own = looked_up(
-            computed_once(flags), self._terms if kind_of is None else kind_of.astype(np.int32)[self._terms]
-        )
-        return jnp.sum(computed_once(jnp.where(own, self._bits, np.uint32(0))), axis=0, dtype=jnp.uint32)
+        kind_of = np.arange(len(self._bits)) if kind_of is None else kind_of
+        (group, kind), pair_of = np.unique([self._group_of, kind_of], axis=1, return_inverse=True)
+        bits = np.bincount(pair_of.ravel(), self._bits)
+        return summed(computed_once(flags.astype(jnp.uint32)), kind, group, len(self), bits)
 
-    def queue(self, words: Array, nodes: Array) -> Queue:
-        """Each row takes a lane for each of its `nodes`."""
-        through, points = jnp.cumsum(lax.population_count(words).ravel(), dtype=jnp.int32), words.shape[1]
-        first_lane, width = (
-            nodes * jnp.pad(through[self._through_kernel * points - 1], (1, 0)),
-            tile_width(points),
-        )
-        tiles = lax.div(jnp.diff(first_lane) + width - 1, np.int32(width))
-        first_tile = jnp.pad(jnp.cumsum(tiles, dtype=jnp.int32), (1, 0))
-        return Queue(words, self._first_term, through, first_lane, first_tile, nodes)
+    def queue(self, words: Array, nodes: Array, width: int) -> Queue:
+        """Each row takes a lane for each of its `nodes`, in tiles of this `width`."""
+        through = jnp.cumsum(lax.population_count(words).ravel(), dtype=jnp.int32)
+        return Queue(words, self._first_term, through, nodes, width)
+
+    def runs(self, lanes: Lanes, points: int) -> Runs:
+        """The busy lanes come first."""
+        is_before = lanes.busy[None] & (lanes.term[None] < self._kernel_ends[:, None])
+        return Runs(jnp.sum(is_before, axis=1, dtype=jnp.int32), window_width(points))
 
 
 class Queue(NamedTuple):
@@ -76,26 +74,20 @@ class Queue(NamedTuple):
     first_term: np.ndarray
     """Of each group."""
     rows_through_word: Array
-    first_lane: Array
-    """Of each kernel, and one past the last."""
-    first_tile: Array
     nodes: Array
+    width: int
 
     @property
     def tile_count(self) -> Array:
-        return self.first_tile[-1]
+        return lax.div(self.rows_through_word[-1] * self.nodes + self.width - 1, np.int32(self.width))
 
-    def tile(self, number: Array) -> tuple[Array, Lanes]:
-        """The kernel and the rows."""
-        kernel, points = (
-            jnp.sum(self.first_tile[1:] <= number, dtype=jnp.int32),
+    def tile(self, number: Array) -> Lanes:
+        lane, points = (
+            number * self.width + np.arange(self.width, dtype=np.int32),
             np.int32(self.words.shape[1]),
         )
-        width = tile_width(points)
-        start = looked_up(self.first_lane, kernel) + (number - looked_up(self.first_tile, kernel)) * width
-        lane = start + np.arange(width, dtype=np.int32)
-        busy = lane < looked_up(self.first_lane[1:], kernel)
-        lane = jnp.where(busy, lane, start)
+        busy = lane < self.rows_through_word[-1] * self.nodes
+        lane = jnp.where(busy, lane, 0)
         row = computed_once(lax.div(lane, self.nodes))
         position = count_up_to(self.rows_through_word, row)
         word, left = (
@@ -106,9 +98,13 @@ class Queue(NamedTuple):
         from_each = lax.population_count(word[:, None] >> np.arange(1, _BITS + 1, dtype=np.uint32)[None])
         bit = jnp.sum(from_each.astype(jnp.int32) >= left[:, None], axis=1, dtype=jnp.int32)
         term = looked_up(self.first_term, lax.div(position, points)) + bit
-        return kernel, Lanes(term, lax.rem(position, points), lane - row * self.nodes, busy)
+        return Lanes(term, lax.rem(position, points), lane - row * self.nodes, busy)
 
 
-def tile_width(points: int | np.int32) -> int:
-    """Large chunks are for GPUs, which need wide tiles."""
-    return min(64, max(32, int(points))) if points <= 256 else 8 * int(points)
+def window_width(points: int) -> int:
+    """Large chunks are for GPUs, which need wide arrays."""
+    return min(64, max(32, points)) if points <= 256 else 8 * points
+
+
+def tile_width(points: int) -> int:
+    return _WINDOWS * window_width(points)

@@ -17,6 +17,7 @@ from amplitudes.catalogue import FIRST_MASS_ROW
 from amplitudes.decays import LEAST_DARK_WIDTH
 from amplitudes.fusion import IN_BOUNDS, computed_once, looked_up, smallest
 from amplitudes.rules import ListedVertices
+from amplitudes.windows import Runs
 from mo_jax.relic.off_shell import FinalState, Node
 from mo_jax.relic.quadrature.queue import Groups, Lanes
 from mo_jax.relic.quadrature.rows import Nodes, Rows, Scales, Traits, unlisted_margin
@@ -34,6 +35,10 @@ class RowInputs(NamedTuple):
     """The catalogue's."""
     scales: Array
     """The fields of `Scales`."""
+
+    @property
+    def points(self) -> int:
+        return self.table.shape[-1]
 
 
 class LaneInputs(NamedTuple):
@@ -54,6 +59,8 @@ class Reactions:
     def __init__(self, model: Model) -> None:
         self.model, self.catalogue = model, model.catalogue
         self.groups = Groups(self.catalogue.kernel_of)
+        self._parts = np.split(self.catalogue.rows.T, [self.catalogue.outline_size])
+        """The table's rows [entry, term] for the outline, and for the kernel."""
         self.may_be_feeble = isinstance(model.vertices, ListedVertices)
         """In a user's model, the LSP's own annihilation can be far weaker than a neutralino's, or closed at rest."""
         self.dark = np.flatnonzero([particle.odd for particle in model.particles])
@@ -142,47 +149,52 @@ class Reactions:
         return passes[None] & jnp.stack([where(final, particles[:, 2:]) | virtual[0], *virtual])
 
     def gather(self, chunk: RowInputs, lanes: Lanes) -> LaneInputs:
-        outline, entries = (looked_up(chunk.table.ravel(), own) for own in self._positions(chunk, lanes))
-        return computed_once(LaneInputs(outline, entries, lanes.of_points(chunk.scales.T)))
+        outline, entries = (_read(chunk, lanes, part) for part in self._parts)
+        return LaneInputs(outline, entries, computed_once(lanes.of_points(chunk.scales.T)))
 
-    def scatter(self, chunk: RowInputs, lanes: Lanes, values: LaneInputs) -> RowInputs:
-        """Adds the values of the busy lanes where `gather` reads."""
-        table = chunk.table.ravel()
-        for positions, own in zip(self._positions(chunk, lanes), values[:2], strict=True):
-            table = table.at[positions.ravel()].add(
-                jnp.where(lanes.busy[None], own, 0.0).ravel(), **IN_BOUNDS
-            )
-        return RowInputs(
-            table.reshape(chunk.table.shape), lanes.add_to_points(chunk.scales.T, values.scales).T
-        )
+    def scatter(self, sums: RowInputs, lanes: Lanes, values: LaneInputs, layer: Array) -> RowInputs:
+        """Adds the values of the busy lanes where `gather` reads, in a `layer` of the table [layer, row, point]."""
+        table, start = sums.table.ravel(), layer * sums.table[0].size
+        for part, own in zip(self._parts, values[:2], strict=True):
+            positions = (_positions(sums, lanes, part) + start[None]).ravel()
+            table = table.at[positions].add(jnp.where(lanes.busy[None], own, 0.0).ravel(), **IN_BOUNDS)
+        return RowInputs(table.reshape(sums.table.shape), lanes.add_to_points(sums.scales.T, values.scales).T)
 
     def rows(self, values: LaneInputs, term: Array, node: Node) -> Rows:
         outline = self.catalogue.outline(values.outline)
         traits = jax.tree.map(lambda leaf: looked_up(leaf, term), self._traits)
         rows = Rows.of(outline, Scales(*values.scales), traits, self._final_reach, node)
+        least = (node.turn > 0) * LEAST_DARK_WIDTH * jnp.abs(outline.exchange_masses)
         # With an exchange on shell, a virtual W is part of a partner's decay, and not of an annihilation.
-        is_virtual, least = node.turn > 0, LEAST_DARK_WIDTH * jnp.abs(outline.exchange_masses)
-        widths = jnp.maximum(outline.exchange_widths, is_virtual * least)
-        return rows._replace(
-            outline=rows.outline._replace(exchange_widths=widths),
-            weight=rows.weight * smallest(1 - is_virtual * on_shell_nearness(rows)),
+        weight = lax.cond(
+            node.turn == 0,
+            lambda: rows.weight,
+            jax.checkpoint(lambda: rows.weight * smallest(1 - on_shell_nearness(rows))),
+        )
+        widths = jnp.maximum(outline.exchange_widths, least)
+        return rows._replace(outline=rows.outline._replace(exchange_widths=widths), weight=weight)
+
+    def spectral_density(self, chunk: RowInputs, lanes: Lanes, rows: Rows, nodes: Nodes) -> Array:
+        """[energy, row], with the integral over cos(theta) taken by these nodes and weights."""
+        return angular_sum(
+            self.catalogue.kernels,
+            self.groups.runs(lanes, chunk.points),
+            rows.tile(lanes, nodes),
+            lambda lanes, size: _read(chunk, lanes, self._parts[1][:size]),
         )
 
-    def spectral_density(self, kernel: Array, values: LaneInputs, rows: Rows, nodes: Nodes) -> Array:
-        """[energy, row], with the integral over cos(theta) taken by these nodes and weights."""
-        return angular_sum(self.catalogue.kernels, kernel, rows.tile(values.entries, nodes))
-
-    def integral(self, kernel: Array, values: LaneInputs, rows: Rows, nodes: Nodes) -> Array:
+    def integral(self, runs: Runs, values: LaneInputs, rows: Rows, nodes: Nodes) -> Array:
         """[row]: the sum of the `spectral_density` over energies, for reverse mode."""
-        return weighted_sum(self.catalogue.kernels, kernel, rows.tile(values.entries, nodes))
+        return weighted_sum(self.catalogue.kernels, runs, rows.tile(values.entries, nodes))
 
-    def _positions(self, chunk: RowInputs, lanes: Lanes) -> list[Array]:
-        """In the flat table, of the outline and of the kernel's entries."""
-        parts = np.split(self.catalogue.rows, [self.catalogue.outline_size], axis=1)
-        return [
-            computed_once(looked_up(rows, lanes.term) * chunk.table.shape[1] + lanes.point[:, None]).T
-            for rows in parts
-        ]
+
+def _positions(chunk: RowInputs, lanes: Lanes, rows: np.ndarray) -> Array:
+    """[entry, lane] in the flat table, from its `rows` [entry, term]."""
+    return computed_once(looked_up(rows.T * np.int32(chunk.points), lanes.term) + lanes.point[:, None]).T
+
+
+def _read(chunk: RowInputs, lanes: Lanes, rows: np.ndarray) -> Array:
+    return computed_once(looked_up(chunk.table.ravel(), _positions(chunk, lanes, rows)))
 
 
 def turns_taken(rows: Array) -> Array:

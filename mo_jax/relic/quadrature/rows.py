@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
@@ -10,7 +10,8 @@ from jax import Array
 
 from amplitudes.angular_sum import Tile
 from amplitudes.catalogue import Outline
-from amplitudes.fusion import computed_once, smallest, spread, total
+from amplitudes.elementary import exp, inverse_root
+from amplitudes.fusion import computed_once, smallest, total
 from amplitudes.kinematics import Collision, smooth_step
 from mo_jax.relic.off_shell import FinalState, Node, virtual
 
@@ -131,15 +132,13 @@ class Rows(NamedTuple):
 
     def collision(self, energy: Array) -> Collision:
         """At `energy` [node, row] above threshold."""
-        return Collision.at(
-            self.threshold[None] + energy, spread(self.outline.masses[:, None], (4, *energy.shape))
-        )
+        return Collision.at(self.threshold[None] + energy, self.outline.masses[:, None])
 
-    def tile(self, entries: Array, nodes: Nodes) -> Tile:
+    def tile(self, entries: Any, nodes: Nodes) -> Tile:
         """Its weights make the *spectral density* 2 g1 g2 s^(3/4) p^2 sigma(s) of the summed |M|^2."""
         outline, collision = self.outline, computed_once(self.collision(nodes.energy))
         phase_space = collision.p_in * collision.p_out / (16 * jnp.pi)
-        factor = spread(self.weight[None], phase_space.shape) * phase_space / jnp.sqrt(collision.sqrt_s)
+        factor = computed_once(self.weight)[None] * phase_space * inverse_root(collision.sqrt_s)
         weights = nodes.weights * computed_once(factor)[None]
         return Tile(
             entries,
@@ -154,7 +153,7 @@ class Rows(NamedTuple):
     def threshold_factor(self, ratios: np.ndarray) -> Array:
         """[temperature, row], at the reference temperature over `ratios`."""
         gap = (self.threshold - 2 * self.scales.lsp_mass) / self.scales.temperature
-        return jnp.exp(-ratios[:, None] * gap[None])
+        return computed_once(exp(-ratios[:, None] * gap[None]))
 
 
 def unlisted_margin(initial_mass: Array, parent_mass: Array) -> Array:

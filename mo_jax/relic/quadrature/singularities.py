@@ -11,6 +11,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from amplitudes.complex_functions import reciprocal, square_root
+from amplitudes.elementary import log
 from amplitudes.fusion import anywhere, computed_once
 from amplitudes.kinematics import smooth_step
 from mo_jax.relic.quadrature.rows import Rows
@@ -43,7 +44,7 @@ class Singularities(NamedTuple):
         """
         above, below = (self.modulus + self.energy) / 2, (self.modulus - self.energy) / 2
         is_branch_point = jnp.arange(len(self.energy))[:, None] == 0
-        return above / (16 + 2 * jnp.log(1 + 1 / self.damping)) + below / jnp.where(
+        return above / (16 + 2 * log(1 + 1 / self.damping)) + below / jnp.where(
             is_branch_point, _HARMLESS_BRANCH, 6.0
         )
 

@@ -8,12 +8,13 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from amplitudes.fusion import computed_once
+from amplitudes.windows import Runs
 from mo_jax.relic import grid, off_shell
 from mo_jax.relic.quadrature import careful_rule, plain_rule, singularities
 from mo_jax.relic.quadrature.jobs import Jobs
 from mo_jax.relic.quadrature.plain_rule import Validity
 from mo_jax.relic.quadrature.queue import Lanes
-from mo_jax.relic.quadrature.reactions import LaneInputs, Reactions
+from mo_jax.relic.quadrature.reactions import LaneInputs, Reactions, RowInputs
 from mo_jax.relic.quadrature.rows import Nodes, Rows
 from mo_jax.relic.quadrature.singularities import Singularities
 
@@ -23,7 +24,6 @@ RATIOS = grid.ratio(grid.levels(STEP))
 
 
 class Step(NamedTuple):
-    kernel: Array
     lanes: Lanes
     is_plain: Array
     jobs: Jobs
@@ -47,14 +47,14 @@ def surveyed(
     return rows, Validity.of(rows, found), found
 
 
-def integrals(reactions: Reactions, step: Step, values: LaneInputs) -> Integrals:
-    rows, validity, found = surveyed(reactions, values, step.lanes, step.turn)
+def integrals(reactions: Reactions, step: Step, chunk: RowInputs) -> Integrals:
+    rows, validity, found = surveyed(reactions, reactions.gather(chunk, step.lanes), step.lanes, step.turn)
     nodes = lax.cond(
         step.is_plain,
         lambda: plain_rule.nodes(rows, validity),
         lambda: careful_rule.nodes(rows, validity, found, step.jobs),
     )
-    density = reactions.spectral_density(step.kernel, values, rows, nodes)
+    density = reactions.spectral_density(chunk, step.lanes, rows, nodes)
     thermal, left_out = lax.cond(
         step.is_plain,
         lambda: (
@@ -74,7 +74,9 @@ def integrals(reactions: Reactions, step: Step, values: LaneInputs) -> Integrals
     )
 
 
-def weighted_integral(reactions: Reactions, step: Step, weights: Array, values: LaneInputs) -> Array:
+def weighted_integral(
+    reactions: Reactions, step: Step, runs: Runs, weights: Array, values: LaneInputs
+) -> Array:
     """The sum of the `integrals` times `weights`. For reverse mode, these are moved in front of the kernel."""
     rows, validity, found = surveyed(reactions, values, step.lanes, step.turn)
     weights = computed_once(weights * rows.threshold_factor(RATIOS))
@@ -96,4 +98,4 @@ def weighted_integral(reactions: Reactions, step: Step, weights: Array, values: 
 
     # Without the checkpoints, the reverse pass would fill the other branch's intermediate values with zeros.
     nodes = lax.cond(step.is_plain, jax.checkpoint(plain), jax.checkpoint(careful))
-    return jnp.sum(reactions.integral(step.kernel, values, rows, nodes))
+    return jnp.sum(reactions.integral(runs, values, rows, nodes))

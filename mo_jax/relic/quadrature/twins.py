@@ -32,15 +32,29 @@ class Twins:
             reads, return_index=True, return_inverse=True, return_counts=True, axis=0
         )
         copies = np.where(eldest[family] == np.arange(len(reads)), size[family], 0)[:, None]
-        kinds, kind_of = np.unique(np.hstack([copies, is_read & (copies != 1)]), axis=0, return_inverse=True)
-        self._copies, self._must_agree, self._kind_of = kinds[:, :1], kinds[:, 1:], kind_of.astype(np.int32)
+        excess = np.zeros((len(size), rows.shape[1]), int)
+        np.add.at(excess, family, np.where(rows != catalogue.rows, 1, -1 * np.isin(rows, self._pairs)))
+        is_even = ~excess.any(axis=1, keepdims=True)[family]
+        kinds, kind_of = np.unique(
+            np.hstack([copies, is_even, is_read & (copies != 1)]), axis=0, return_inverse=True
+        )
+        self._copies, self._must_agree, self._kind_of = kinds[:, :1], kinds[:, 2:], kind_of.astype(np.int32)
+        self.is_even = kinds[:, 1:2] > 0
+        """[kind, 1]: whether each mass and width is read by as many members in one generation as in the other."""
 
     def copies(self, table: Array, may_merge: Array) -> Array:
-        """[kind, point]: how often a row counts. The eldest of a degenerate family stands for all."""
+        """[kind, point]: how often a row counts. Where it `may_merge`, a degenerate family's eldest stands for all."""
         (second, first), (kind, pair) = rows_at(table, self._pairs.T), np.nonzero(self._must_agree)
         differs = ~(jnp.abs(second - first) <= _ROUNDING * jnp.abs(first))
         is_degenerate = summed(1.0 * differs, pair, kind, len(self._copies)) == 0
-        return jnp.where(is_degenerate & may_merge[None], 1.0 * self._copies, 1.0)
+        return jnp.where(is_degenerate & may_merge, 1.0 * self._copies, 1.0)
+
+    def shared_out(self, slopes: Array) -> Array:
+        """The slopes [row, point] of whole families that are even, from those of their eldest times their copies."""
+        rows = np.arange(len(slopes))
+        twins = rows.copy()
+        twins[self._pairs] = self._pairs[:, ::-1]
+        return summed(slopes, [rows, twins], rows, len(rows), 0.5)
 
     def needed(self, copies: Array) -> Array:
         """The words of the rows that count."""

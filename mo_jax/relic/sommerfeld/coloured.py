@@ -117,13 +117,14 @@ def excess(
         own = (jnp.asarray(values)[state] for values in (attraction, spins))
         added = part(rate, masses[0] * masses[1] / total, temperature, scales[2], *own)
         boltzmann = jnp.exp((2 * scales[0] - total) / temperature)
-        return jnp.asarray(multiplicity)[state] * weight * total**1.5 * added * boltzmann
+        added *= jnp.asarray(multiplicity)[state] * weight * total**1.5 * boltzmann
+        return as_integrals(added, scales[0] / temperature)
 
     sums = jnp.zeros((len(ratios), len(wanted)))
     is_singlet = np.array([[state.colour.dimension == 1] for state in states])
     for part, jobs in ((_coulomb_excess, weights > 0), (bound_state, (weights > 0) & is_singlet)):
         sums = added_jobs(Work(rows, functools.partial(compute, part), lanes=8), jobs, tables, sums, reverse)
-    return as_integrals(sums, tree)
+    return sums.T
 
 
 def _coulomb_excess(

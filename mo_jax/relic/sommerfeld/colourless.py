@@ -29,8 +29,7 @@ PRECISION = {
     "accurate": (Precision(0.15, 12, 6, 16, 4096), 32),
 }
 """With the number of complex energies."""
-_SIZES = (2, 4, 7), (2, 4)
-"""For a value, and for reverse mode, in which each takes four times as long to compile."""
+_SIZES = 2, 4, 7
 _RESONANT = 30
 """The factor at late times, over the largest that the same force gives off a resonance."""
 
@@ -66,10 +65,10 @@ def excess(
 
     tables = jnp.concatenate([crowd.masses, weights]), charges, amplitudes, jnp.stack(crowd[1:3])
     members, sums = sectors.members(weights), jnp.zeros((len(ratios) + 1, len(wanted)))
-    for size, jobs in sectors.by_size(members, _SIZES[reverse > 0]):
+    for size, jobs in sectors.by_size(members, _SIZES):
         work = _work(sectors, threshold, size, ratios, mode)
         sums = added_jobs(work, jobs, tables, sums, reverse, members)
-    added, s_wave = as_integrals(sums[:-1], tree), plasma.at_reference(as_integrals(sums[-1:], tree))
+    added, s_wave = sums[:-1].T, sums[-1]
 
     is_lsp = jnp.all(sectors.at(crowd.masses).masses == crowd.lsp_mass[None, None], axis=0)
     now, late = (
@@ -118,9 +117,10 @@ def _work(sectors: Sectors, threshold: Threshold, size: int, ratios: np.ndarray,
             * jnp.sqrt(2 * reduced)
             * jnp.exp((2 * lsp_mass - thresholds) / temperature)
         )
-        return jnp.asarray(sectors.multiplicity)[sector] * jnp.append(
+        sums = jnp.asarray(sectors.multiplicity)[sector] * jnp.append(
             integrals, free.sum() / (8 * np.pi**1.5)
         )
+        return as_integrals(sums, lsp_mass / temperature * np.append(ratios, 1.0))
 
     return Work(rows, compute, lanes=max(1, 64 // size**2))
 

@@ -64,14 +64,12 @@ def weights_for(effect: Array) -> Array:
     return smooth_step(jnp.log(jnp.maximum(effect, _LEAST / 2) / _LEAST) / np.log(_FULL / _LEAST))
 
 
-def as_integrals(boltzmann_sums: Array, average: ThermalAverage) -> Array:
-    """[point, temperature] in the units of `ThermalAverage.integrals`, from the non-relativistic sums
+def as_integrals(boltzmann_sums: Array, x: Array) -> Array:
+    """In the units of `ThermalAverage.integrals` at this m / T, from the non-relativistic sums
 
         T^(-3/2) M^(3/2) int dE Gamma rho(E) exp((2 m - M - E) / T).
 
     Here rho is the spectral density at the origin, mu p / (2 pi^2) for a free pair, and Gamma is the pair's part of
     sum_ij g_i g_j sigma_ij v at rest. The last factor is the first relativistic correction for a constant amplitude.
     """
-    return (
-        4 * np.pi**2 * boltzmann_sums.T * (1 + 3 / (4 * average.x_reference[:, None] * average.ratios[None]))
-    )
+    return 4 * np.pi**2 * boltzmann_sums * (1 + 3 / (4 * x))

@@ -28,14 +28,12 @@ def thread_count() -> int:
 
 
 def sharded(function: Callable[..., Any], over: Sequence[Any]) -> Callable[..., Any]:
-    """`function(present, shared, inputs)` with a chunk on each device. The devices exchange nothing."""
+    """`function(shared, inputs)` with a chunk on each device. The devices exchange nothing."""
     if len(over) == 1:
         return function
     split, whole = PartitionSpec("points"), PartitionSpec()
     mesh = Mesh(over, ("points",))
-    return jax.shard_map(
-        function, mesh=mesh, in_specs=(split, whole, split), out_specs=split, check_vma=False
-    )
+    return jax.shard_map(function, mesh=mesh, in_specs=(whole, split), out_specs=split, check_vma=False)
 
 
 def for_each(function: Callable[[int], None], items: Sequence[int]) -> None:

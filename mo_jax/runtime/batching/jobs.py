@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from amplitudes.fusion import IN_BOUNDS, computed_once, count_up_to, looked_up
+from amplitudes.fusion import IN_BOUNDS, computed_once, count_up_to, joined, looked_up
 from mo_jax.runtime.batching.loops import LANES, reversible_loops
 
 State = TypeVar("State")
@@ -111,7 +111,7 @@ def _pull_back(work: Work, saved: tuple[Any, tuple[Array, ...]], cotangent: Arra
 
 
 def _joined(tree: Any) -> Array:
-    return jnp.concatenate([computed_once(leaf).ravel() for leaf in jax.tree.leaves(tree)])
+    return joined(computed_once(leaf).ravel() for leaf in jax.tree.leaves(tree))
 
 
 _reversible = jax.custom_vjp(_added, nondiff_argnums=(0,))

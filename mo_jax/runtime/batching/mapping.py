@@ -11,7 +11,8 @@ from jax import Array
 from jax.extend.core import Primitive
 from jax.interpreters import ad, batching, mlir
 
-from mo_jax.runtime.batching.primitive import run, run_on_host
+from mo_jax.runtime.batching.host import run_on_host
+from mo_jax.runtime.batching.primitive import run
 from mo_jax.runtime.batching.program import Base, Leaf, Tangent, real
 from mo_jax.runtime.batching.trees import has_tracers
 

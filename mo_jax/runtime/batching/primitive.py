@@ -5,8 +5,7 @@ the device. `vmap` only lengthens its batch, and its derivatives are the same pr
 """
 
 import functools
-import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import jax
@@ -16,11 +15,9 @@ from jax import Array, lax
 from jax.extend.core import Primitive
 from jax.interpreters import ad, batching, mlir
 
-from mo_jax.runtime import cache, keys, progress
-from mo_jax.runtime.batching.devices import devices, for_each, sharded
+from mo_jax.runtime.batching.host import run_on_host
 from mo_jax.runtime.batching.program import Cotangent, Program, Tangent, real
 
-_COMPILING = threading.RLock()
 _chunked = Primitive("chunked")
 _chunked.multiple_results = True
 
@@ -31,49 +28,8 @@ def run(program: Program, arrays: Sequence[Any], wanted: Sequence[int] | None = 
     return _chunked.bind(*arrays, program=program, wanted=wanted)
 
 
-def run_on_host(*arrays: Any, program: Program, wanted: Sequence[int]) -> list[np.ndarray]:
-    shared, inputs = _split(program, [np.asarray(array) for array in arrays])
-    size, leaves, chunk = len(inputs[0]), program.outputs, program.base.chunk(jax.default_backend())
-    results = [np.empty((size, *leaves[n].shape), leaves[n].dtype) for n in wanted]
-    if not size:
-        return results
-    over = devices()[: 1 if chunk == 1 else None]
-    with _COMPILING:
-        compiled, step = _compiled(program, chunk, over, keys.settings()), chunk * len(over)
-
-    order = program.base.order(shared, inputs) if size > step else None
-
-    def one_step(start: int) -> None:
-        count = min(step, size - start)
-        rows: Any = (
-            slice(start, start + step) if count == step else start + np.minimum(np.arange(step), count - 1)
-        )
-        rows = rows if order is None else order[rows]
-        outputs = compiled(np.arange(step) < count, shared, [array[rows] for array in inputs])
-        for result, n in zip(results, wanted, strict=True):
-            result[rows if count == step else rows[:count]] = np.asarray(outputs[n])[:count]
-
-    for_each(one_step, range(0, size, step))
-    return results
-
-
-@functools.cache
-def _compiled(
-    program: Program, chunk: int, over: tuple[Any, ...], settings: object
-) -> Callable[..., list[Array]]:
-    """JAX's `settings` are an argument only so that a program does not outlive them."""
-    shapes = program.argument_shapes(chunk * len(over))
-    with progress.compiling(program.title):
-        return cache.compiled(
-            f"{program!r} for {chunk} on {len(over)}",
-            lambda: jax.jit(sharded(program.__call__, over)).lower(*shapes),
-            over,
-            is_hot=program is program.base and not program.base.per_point,
-        )
-
-
 def _run_on_device(*arrays: Array, program: Program, wanted: Sequence[int], platform: str) -> list[Array]:
-    shared, inputs = _split(program, arrays)
+    shared, inputs = program.split(arrays)
     size = len(inputs[0])
     if size == 0:
         return [jnp.zeros((0, *program.outputs[n].shape), program.outputs[n].dtype) for n in wanted]
@@ -93,10 +49,6 @@ def _run_on_device(*arrays: Array, program: Program, wanted: Sequence[int], plat
     return [result.reshape(padded, *result.shape[2:])[:size] for result in results]
 
 
-def _split(program: Program, arrays: Sequence[Any]) -> tuple[list[Any], list[Any]]:
-    return list(arrays[: len(program.base.shared)]), list(arrays[len(program.base.shared) :])
-
-
 def _shapes(*arrays: Any, program: Program, wanted: Sequence[int]) -> list[Any]:
     leaves = [program.outputs[n] for n in wanted]
     return [jax.core.ShapedArray((arrays[-1].shape[0], *leaf.shape), np.dtype(leaf.dtype)) for leaf in leaves]
@@ -105,7 +57,7 @@ def _shapes(*arrays: Any, program: Program, wanted: Sequence[int]) -> list[Any]:
 def _batch(
     arrays: Sequence[Array], axes: Sequence[int | None], *, program: Program, wanted: Sequence[int]
 ) -> tuple[list[Array], list[int]]:
-    (shared, inputs), (shared_axes, axes) = _split(program, arrays), _split(program, axes)
+    (shared, inputs), (shared_axes, axes) = program.split(arrays), program.split(axes)
     if any(axis is not None for axis in shared_axes):
         raise NotImplementedError("one thermodynamic table serves the whole batch: vmap cannot map over it")
     outer = next(array.shape[axis] for array, axis in zip(inputs, axes, strict=True) if axis is not None)
@@ -119,7 +71,7 @@ def _batch(
 def _jvp(
     arrays: Sequence[Array], tangents: Sequence[Any], *, program: Program, wanted: Sequence[int]
 ) -> tuple[list[Array], list[Any]]:
-    shared_tangents, tangents = _split(program, tangents)
+    shared_tangents, tangents = program.split(tangents)
     if not all(isinstance(tangent, ad.Zero) for tangent in shared_tangents):
         raise NotImplementedError("there are no derivatives in a thermodynamic table")
     results = run(program, arrays, wanted)

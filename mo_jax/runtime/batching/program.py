@@ -62,6 +62,10 @@ class Program:
         name = self.base.function.__module__.removeprefix("mo_jax.")
         return f"{'' if self is self.base else 'a derivative of '}{name}{options}"
 
+    def split(self, arrays: Sequence[Any]) -> tuple[list[Any], list[Any]]:
+        """Into the shared ones and the inputs."""
+        return list(arrays[: len(self.base.shared)]), list(arrays[len(self.base.shared) :])
+
     def argument_shapes(self, chunk: int) -> tuple[Any, ...]:
         return (
             jax.ShapeDtypeStruct((chunk,), bool),
@@ -86,10 +90,10 @@ class Base(Program):
     def base(self) -> Base:  # type: ignore[override]
         return self
 
-    def order(self, shared: Sequence[np.ndarray], inputs: Sequence[np.ndarray]) -> np.ndarray | None:
+    def order(self, shared: Sequence[np.ndarray], inputs: Sequence[np.ndarray]) -> np.ndarray:
         """In which points of one kind follow each other, if the program has kinds."""
         if self.kind_of is None:
-            return None
+            return np.arange(len(inputs[0]))
         trees = jax.tree.unflatten(self.structure, [*shared, *inputs[: len(self.inputs)]])[1]
         return np.argsort(self.kind_of(trees[0]), kind="stable")
 
