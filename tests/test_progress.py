@@ -9,8 +9,7 @@ from points import heavy_point
 
 import mo_jax as mo
 from mo_jax import cli
-from mo_jax.runtime import progress
-from mo_jax.runtime.batching import host
+from mo_jax.runtime import cache, progress
 
 
 class Screen(io.StringIO):
@@ -47,10 +46,9 @@ def test_it_can_be_silenced_and_lets_errors_pass(monkeypatch):
     assert not progress._busy.locked()
 
 
-def test_after_warm_no_point_compiles_anything(capsys):
+def test_after_warm_no_point_compiles_anything(capsys, monkeypatch):
     assert cli.main(["warm"]) == 0 and "is ready" in capsys.readouterr().out
-    before = host._compiled.cache_info().misses
+    monkeypatch.setattr(cache, "compiled", lambda name, *_: pytest.fail(f"{name} is compiled"))
     mo.relic_density(heavy_point(MG2=[1000.0, 2000.0], MG3=[2000.0, 1000.0], MG1=[2000.0, 980.0]))
     mo.relic_density(heavy_point(MG1=100.0))
-    assert host._compiled.cache_info().misses == before
     assert cli.main(["warm", "--gradient", "--mode", "accurate"]) == 2

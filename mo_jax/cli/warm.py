@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
     from mo_jax.detection.predictions import Predictions
     from mo_jax.models.mssm.names import PARAMETERS
     from mo_jax.runtime import entries
-    from mo_jax.runtime.batching import nothing_skipped
+    from mo_jax.runtime.batching import warming
 
     if not (folder := entries.directory()):
         raise InputError("there is no folder to keep programs in: see MO_JAX_CACHE_DIR")
@@ -44,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
         default = own.point() if own else mo.MSSM.from_dict(dict.fromkeys(PARAMETERS, 1000.0) | {"tb": 10.0})
         points = [default.replace(**arguments.overrides)]
     console.enable_cache()
-    with nothing_skipped():
+    with warming():
         for point in points:
             corrections = None if isinstance(point, mo.Spectrum) else arguments.corrections
             Predictions(point, corrections=corrections, **physics).results(arguments.detection)

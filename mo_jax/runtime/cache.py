@@ -38,7 +38,6 @@ def remembered(name: str, compute: Callable[[], Value]) -> Value:
     key = keys.of_name(name)
     value = entries.read(key) if key else None
     if value is None:
-        _announce()
         with _without_garbage_collection():
             value = compute()
         # The source may have changed meanwhile, and some of it is imported only on use.
@@ -53,7 +52,7 @@ def compiled(
     """The compiled form of `lower()`, which `name` must describe in full."""
     lowered = functools.cache(lower)
     options = functools.partial(xla.options_for, devices[0].platform, is_hot)
-    key = remembered(f"{name} on {devices[0].platform}", lambda: keys.of_text(lowered(), options()))
+    key = remembered(_on(devices, name), lambda: keys.of_text(lowered(), options()))
     if program := _loaded(key, devices):
         return program
     with _exclusive(key):
@@ -67,12 +66,22 @@ def compiled(
     return program
 
 
+def stored(name: str, devices: Sequence[Any]) -> Any:
+    """As `compiled`, if that needs neither tracing nor compiling, and else None."""
+    key = keys.of_name(_on(devices, name))
+    return key and (key := entries.read(key)) and _loaded(key, devices)
+
+
+def _on(devices: Sequence[Any], name: str) -> str:
+    return f"{name} on {len(devices)} {devices[0].platform}"
+
+
 def _loaded(key: str, devices: Sequence[Any]) -> Any:
-    if (stored := entries.read(key)) is not None:
+    if (entry := entries.read(key)) is not None:
         with contextlib.suppress(jax.errors.JaxRuntimeError):
             _load_linear_algebra()
             return serialize_executable.deserialize_and_load(
-                stored[0], stored[1], stored[2], execution_devices=devices
+                entry[0], entry[1], entry[2], execution_devices=devices
             )
     return None
 

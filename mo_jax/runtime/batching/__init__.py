@@ -4,7 +4,7 @@ So no size of batch compiles anew, memory stays flat, and nested `vmap`s still f
 """
 
 from mo_jax.runtime.batching.mapping import chunk_tangents, map_chunks, map_points, without_derivative
-from mo_jax.runtime.batching.skipping import may_hold, nothing_skipped
+from mo_jax.runtime.batching.skipping import may_hold, warming
 from mo_jax.runtime.batching.trees import broadcast_batch, has_tracers
 
 __all__ = [
@@ -14,6 +14,6 @@ __all__ = [
     "map_chunks",
     "map_points",
     "may_hold",
-    "nothing_skipped",
+    "warming",
     "without_derivative",
 ]

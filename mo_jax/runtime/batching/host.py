@@ -2,7 +2,7 @@
 
 import functools
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import jax
@@ -13,6 +13,7 @@ from jax import Array
 from amplitudes.fusion import computed_once
 from mo_jax.runtime import cache, keys, progress
 from mo_jax.runtime.batching.devices import devices, for_each, sharded, thread_count
+from mo_jax.runtime.batching.interpreting import interpreted, may_interpret
 from mo_jax.runtime.batching.parcels import Parcels
 from mo_jax.runtime.batching.program import Leaf, Program
 
@@ -24,58 +25,82 @@ _MOST_CALLS = 16
 
 def run_on_host(*arrays: Any, program: Program, wanted: Sequence[int]) -> list[np.ndarray]:
     shared, inputs = program.split([np.asarray(array) for array in arrays])
-    size, leaves, chunk = len(inputs[0]), program.outputs, program.base.chunk(jax.default_backend())
-    results = [np.empty((size, *leaves[n].shape), leaves[n].dtype) for n in wanted]
-    if not size:
-        return results
-    over = devices()[: 1 if chunk == 1 else None]
+    if not (size := len(inputs[0])):
+        return [np.empty((0, *program.outputs[n].shape), program.outputs[n].dtype) for n in wanted]
     with _COMPILING:
-        compiled, sent, returned = _compiled(program, chunk, over, keys.settings())
+        runner = _runner(program, keys.settings())
+        if may_interpret(size) and not runner.load() and (outputs := interpreted(program, shared, inputs)):
+            return [outputs[n] for n in wanted]
+        runner.compile()
+    return runner.run(shared, inputs, wanted)
 
-    step, threads = chunk * len(over), thread_count()
-    order = program.base.order(shared, inputs) if size > step else np.arange(size)
-    # Each thread takes several turns, as some chunks cost far more than others.
-    length = step * (_MOST_CALLS if threads == 1 else np.clip(size // (8 * threads * step), 1, _MOST_CALLS))
 
-    def one_turn(start: int) -> None:
-        rows = order[start : start + length]
-        places = np.arange(-(-len(rows) // step) * step)
-        padded = rows[np.minimum(places, len(rows) - 1)]
-        parcels, calls = (
-            sent.packed([*(array[padded] for array in inputs), places < len(rows)], len(places) // chunk),
-            [],
+class _Runner:
+    def __init__(self, program: Program) -> None:
+        self.program, self.chunk = program, program.base.chunk(jax.default_backend())
+        self.devices, self.name = devices()[: 1 if self.chunk == 1 else None], f"{program!r} for {self.chunk}"
+        self.sent = Parcels((*program.inputs, _PRESENT), self.chunk)
+        self.returned = Parcels(program.outputs, self.chunk)
+        self.compiled: Any = None
+
+    def load(self) -> bool:
+        """Whether it has been compiled before."""
+        self.compiled = self.compiled or cache.stored(self.name, self.devices)
+        return bool(self.compiled)
+
+    def compile(self) -> None:
+        if not self.compiled:
+            is_hot = self.program is self.program.base and not self.program.base.per_point
+            with progress.compiling(self.program.title):
+                self.compiled = cache.compiled(self.name, self._lowered, self.devices, is_hot)
+
+    def run(
+        self, shared: list[np.ndarray], inputs: list[np.ndarray], wanted: Sequence[int]
+    ) -> list[np.ndarray]:
+        size, step, threads = len(inputs[0]), self.chunk * len(self.devices), thread_count()
+        results = [
+            np.empty((size, *self.program.outputs[n].shape), self.program.outputs[n].dtype) for n in wanted
+        ]
+        order = self.program.base.order(shared, inputs) if size > step else np.arange(size)
+        # Each thread takes several turns, as some chunks cost far more than others.
+        length = step * (
+            _MOST_CALLS if threads == 1 else np.clip(size // (8 * threads * step), 1, _MOST_CALLS)
         )
-        for first in range(0, len(parcels[0]), len(over)):
-            outputs = compiled(shared, [parcel[first : first + len(over)] for parcel in parcels])
-            calls.append({n: np.asarray(outputs[n]) for n in needed})
-        joined = {n: np.concatenate([call[n] for call in calls]) for n in needed}
-        for result, n in zip(results, wanted, strict=True):
-            result[rows] = returned.unpacked(joined, n)[: len(rows)]
 
-    needed = returned.holding(wanted)
-    for_each(one_turn, range(0, size, length))
-    return results
+        def one_turn(start: int) -> None:
+            rows = order[start : start + length]
+            places = np.arange(-(-len(rows) // step) * step)
+            padded = rows[np.minimum(places, len(rows) - 1)]
+            parcels = self._called(shared, [*(array[padded] for array in inputs), places < len(rows)], wanted)
+            for result, n in zip(results, wanted, strict=True):
+                result[rows] = self.returned.unpacked(parcels, n)[: len(rows)]
+
+        for_each(one_turn, range(0, size, length))
+        return results
+
+    def _called(
+        self, shared: list[np.ndarray], arrays: list[np.ndarray], wanted: Sequence[int]
+    ) -> dict[int, Any]:
+        """On whole chunks. It gives the parcels that hold what is `wanted`."""
+        chunks, at_once = len(arrays[0]) // self.chunk, len(self.devices)
+        parcels, found = self.sent.packed(arrays, chunks), {n: [] for n in self.returned.holding(wanted)}  # type: ignore[var-annotated]
+        for first in range(0, chunks, at_once):
+            outputs = self.compiled(shared, [parcel[first : first + at_once] for parcel in parcels])
+            for n, pieces in found.items():
+                pieces.append(np.asarray(outputs[n]))
+        return {n: np.concatenate(pieces) for n, pieces in found.items()}
+
+    def _lowered(self) -> jax.stages.Lowered:
+        def on_parcels(shared: list[Array], parcels: list[Array]) -> list[Array]:
+            *inputs, present = (self.sent.unpacked(parcels, n) for n in range(len(self.program.inputs) + 1))
+            return self.returned.packed(computed_once(self.program(present, shared, inputs)), 1, jnp)
+
+        leaves = self.program.base.shared, self.sent.shapes(len(self.devices))
+        shapes = [[jax.ShapeDtypeStruct(*leaf) for leaf in own] for own in leaves]
+        return jax.jit(sharded(on_parcels, self.devices)).lower(*shapes)
 
 
 @functools.cache
-def _compiled(
-    program: Program, chunk: int, over: tuple[Any, ...], settings: object
-) -> tuple[Callable[..., list[Array]], Parcels, Parcels]:
-    """With the parcels of its inputs and outputs. `settings` are only there so that it does not outlive JAX's."""
-    sent, returned = Parcels((*program.inputs, _PRESENT), chunk), Parcels(program.outputs, chunk)
-
-    def on_parcels(shared: list[Array], parcels: list[Array]) -> list[Array]:
-        *inputs, present = (sent.unpacked(parcels, n) for n in range(len(program.inputs) + 1))
-        return returned.packed(computed_once(program(present, shared, inputs)), 1, jnp)
-
-    shapes = [
-        [jax.ShapeDtypeStruct(*leaf) for leaf in own] for own in (program.base.shared, sent.shapes(len(over)))
-    ]
-    with progress.compiling(program.title):
-        compiled = cache.compiled(
-            f"{program!r} for {chunk} on {len(over)}",
-            lambda: jax.jit(sharded(on_parcels, over)).lower(*shapes),
-            over,
-            is_hot=program is program.base and not program.base.per_point,
-        )
-    return compiled, sent, returned
+def _runner(program: Program, settings: object) -> _Runner:
+    """JAX's `settings` are an argument only so that a program does not outlive them."""
+    return _Runner(program)

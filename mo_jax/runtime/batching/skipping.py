@@ -7,14 +7,15 @@ import numpy as np
 
 from mo_jax.runtime.flag import Flag
 
-_runs_all = Flag("runs_all")
-nothing_skipped = _runs_all.raised
+is_warming = Flag("is_warming")
+warming = is_warming.raised
+"""For a block in which every stage is compiled, whatever the points need."""
 
 
 def may_hold(flags: Any) -> bool:
     """Whether any is true, or they are not known yet. Concrete ones go through NumPy, which compiles nothing."""
     try:
-        return bool(_runs_all) or bool(
+        return bool(is_warming) or bool(
             (flags if isinstance(flags, jax.core.Tracer) else np.asarray(flags)).any()
         )
     except jax.errors.ConcretizationTypeError:
