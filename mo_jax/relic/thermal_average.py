@@ -24,6 +24,7 @@ from amplitudes.fusion import computed_once, total
 from amplitudes.kinematics import smooth_step
 from mo_jax.relic import grid
 from mo_jax.relic.bessel import scaled_k
+from mo_jax.relic.quadrature.cuts import open_rows
 from mo_jax.relic.quadrature.reactions import Reactions, RowInputs
 from mo_jax.relic.quadrature.rows import Scales
 
@@ -95,7 +96,7 @@ def thermal_average(
 ) -> tuple[ThermalAverage, Extra]:
     """For a chunk of points, from their `table` of masses and couplings, at x = `ratios` times the reference.
 
-    `integrate` sums the reactions, given those that are `Reactions.open`, and may have more to tell.
+    `integrate` sums the reactions, given the `open_rows`, and may have more to tell.
     """
     masses, dark = reactions.masses(table), reactions.dark
     mass = jnp.min(masses[dark], axis=0)
@@ -110,7 +111,7 @@ def thermal_average(
     equilibrium = Equilibrium(mass, settings.x_reference, states.T)
 
     inputs = RowInputs(table, jnp.stack(scales))
-    integrals, extra = integrate(inputs, reactions.open(inputs, takes_part), equilibrium)
+    integrals, extra = integrate(inputs, open_rows(reactions, inputs, takes_part), equilibrium)
     return ThermalAverage(*equilibrium, integrals), extra
 
 

@@ -11,8 +11,9 @@ from jax import Array, lax
 from mo_jax.relic import grid, off_shell
 from mo_jax.relic.bessel import scaled_k
 from mo_jax.relic.quadrature import angles, singularities
+from mo_jax.relic.quadrature.cuts import turns_taken
 from mo_jax.relic.quadrature.queue import window_width
-from mo_jax.relic.quadrature.reactions import Add, Reactions, RowInputs, turns_taken
+from mo_jax.relic.quadrature.reactions import Add, Reactions, RowInputs
 from mo_jax.relic.quadrature.rows import Nodes, Rows
 
 State = TypeVar("State")

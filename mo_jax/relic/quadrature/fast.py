@@ -17,9 +17,10 @@ from jax import Array, lax
 from amplitudes.fusion import IN_BOUNDS, computed_once, looked_up
 from mo_jax.relic import grid, off_shell
 from mo_jax.relic.quadrature import careful_rule, steps
+from mo_jax.relic.quadrature.cuts import turns_taken
 from mo_jax.relic.quadrature.jobs import JobList, Jobs, Rule
 from mo_jax.relic.quadrature.queue import Lanes, tile_width
-from mo_jax.relic.quadrature.reactions import Add, Reactions, RowInputs, turns_taken
+from mo_jax.relic.quadrature.reactions import Add, Reactions, RowInputs
 from mo_jax.relic.quadrature.steps import RATIOS, Step
 
 State = TypeVar("State")

@@ -1,4 +1,4 @@
-"""A model's reactions as the quadrature needs them: which are open at a point, and their spectral densities."""
+"""A model's reactions as the quadrature needs them: the numbers of each row, and its spectral density."""
 
 from __future__ import annotations
 
@@ -18,9 +18,9 @@ from amplitudes.decays import LEAST_DARK_WIDTH
 from amplitudes.fusion import IN_BOUNDS, computed_once, looked_up, smallest
 from amplitudes.rules import ListedVertices
 from amplitudes.windows import Runs
-from mo_jax.relic.off_shell import FinalState, Node
+from mo_jax.relic.off_shell import Node
 from mo_jax.relic.quadrature.queue import Groups, Lanes
-from mo_jax.relic.quadrature.rows import Nodes, Rows, Scales, Traits, unlisted_margin
+from mo_jax.relic.quadrature.rows import Nodes, Rows, Scales, Traits
 from mo_jax.relic.quadrature.singularities import on_shell_nearness
 from mo_jax.relic.quadrature.twins import Twins
 
@@ -76,9 +76,9 @@ class Reactions:
             lambda *values: np.array(values), *map(_traits_of, processes, self.catalogue.is_unlisted)
         )
         self.twins = Twins(model, self.groups, np.column_stack(traits))
-        least_depth, self._final_reach = _DEEP_CUTS if self.may_be_feeble else _USUAL_CUTS
+        least_depth, self.final_reach = _DEEP_CUTS if self.may_be_feeble else _USUAL_CUTS
         depth = np.maximum(traits.depth, least_depth)
-        self._traits = traits._replace(depth=depth, d_wave=traits.d_wave if traits.d_wave.any() else None)
+        self.traits = traits._replace(depth=depth, d_wave=traits.d_wave if traits.d_wave.any() else None)
 
     def table(self, points: Point, off_shell: Array) -> Array:
         """[row, point], for a chunk."""
@@ -87,66 +87,6 @@ class Reactions:
     def masses(self, table: Array) -> Array:
         """[particle, point]"""
         return jnp.abs(table[FIRST_MASS_ROW : FIRST_MASS_ROW + len(self.model.particles)])
-
-    def open(self, chunk: RowInputs, takes_part: Array) -> Array:
-        """The words [turn, group, point] of the rows that pass the cuts, among the particles that take part.
-
-        Turn 0 is on shell, and in each further one a final particle is off it. `takes_part` is [particle, point].
-        """
-        chunk, particles, traits = lax.stop_gradient(chunk), self.catalogue.particles_of, self._traits
-        masses, scales = (
-            computed_once(self.masses(chunk.table)),
-            Scales(*computed_once(chunk.scales)[:, None]),
-        )
-        available = computed_once(jnp.where(takes_part, masses, jnp.inf))
-
-        def pair(mass: Array, legs: np.ndarray) -> Array:
-            return looked_up(mass, legs[:, 0]) + looked_up(mass, legs[:, 1])
-
-        def initial(terms: np.ndarray) -> Array:
-            return scales.initial_margin(pair(available, particles[terms, :2]), traits.depth[terms, None]) > 0
-
-        def final(terms: np.ndarray) -> Array:
-            return scales.final_margin(pair(masses, particles[terms, 2:]), self._final_reach) > 0
-
-        def is_hard(terms: np.ndarray) -> Array:
-            margin = scales.soft_margin(
-                pair(masses, particles[terms, :2]), pair(masses, particles[terms, 2:])
-            )
-            return (margin > 0) | ~traits.radiative[terms, None]
-
-        def is_near_parent(terms: np.ndarray) -> Array:
-            parent = jnp.abs(looked_up(chunk.table, outline.pole_masses[0, terms]))
-            return (unlisted_margin(pair(masses, particles[terms, :2]), parent) > 0) | ~traits.unlisted[
-                terms, None
-            ]
-
-        def takes_turn(turn: int, terms: np.ndarray) -> Array:
-            m1, m2, *entries = (jnp.abs(looked_up(chunk.table, rows[terms])) for rows in virtual_rows.T)
-            state = FinalState.of(*computed_once(jnp.stack(entries).reshape(3, 2, *m1.shape)))
-            return computed_once(jnp.where(scales.virtual_share(m1 + m2, state) > 0, state.turns, 0)) >= turn
-
-        def where(holds: Callable[[np.ndarray], Array], kinds: np.ndarray) -> Array:
-            """It is asked of just one among the terms of a kind."""
-            _, first, kind_of = np.unique(kinds, axis=0, return_index=True, return_inverse=True)
-            return self.groups.words(holds(first), kind_of)
-
-        outline = self.catalogue.outline_rows
-        virtual_rows = np.concatenate(
-            [outline.signed_masses, outline.final_widths, outline.least_final_masses]
-        ).T
-        virtual_rows *= np.any(self.catalogue.can_be_virtual, axis=1, keepdims=True)
-        passes = where(initial, particles[:, :2]) & where(is_hard, particles * traits.radiative[:, None])
-        if traits.unlisted.any():
-            passes &= where(
-                is_near_parent, np.arange(1, len(particles) + 1)[:, None] * traits.unlisted[:, None]
-            )
-        virtual = lax.cond(
-            jnp.any(scales.off_shell > 0),
-            lambda: [where(functools.partial(takes_turn, turn), virtual_rows) for turn in (1, 2)],
-            lambda: [jnp.zeros_like(passes)] * 2,
-        )
-        return passes[None] & jnp.stack([where(final, particles[:, 2:]) | virtual[0], *virtual])
 
     def gather(self, chunk: RowInputs, lanes: Lanes) -> LaneInputs:
         outline, entries = (_read(chunk, lanes, part) for part in self._parts)
@@ -162,8 +102,8 @@ class Reactions:
 
     def rows(self, values: LaneInputs, term: Array, node: Node) -> Rows:
         outline = self.catalogue.outline(values.outline)
-        traits = jax.tree.map(lambda leaf: looked_up(leaf, term), self._traits)
-        rows = Rows.of(outline, Scales(*values.scales), traits, self._final_reach, node)
+        traits = jax.tree.map(lambda leaf: looked_up(leaf, term), self.traits)
+        rows = Rows.of(outline, Scales(*values.scales), traits, self.final_reach, node)
         least = (node.turn > 0) * LEAST_DARK_WIDTH * jnp.abs(outline.exchange_masses)
         # With an exchange on shell, a virtual W is part of a partner's decay, and not of an annihilation.
         weight = lax.cond(
@@ -195,11 +135,6 @@ def _positions(chunk: RowInputs, lanes: Lanes, rows: np.ndarray) -> Array:
 
 def _read(chunk: RowInputs, lanes: Lanes, rows: np.ndarray) -> Array:
     return computed_once(looked_up(chunk.table.ravel(), _positions(chunk, lanes, rows)))
-
-
-def turns_taken(rows: Array) -> Array:
-    """By any of these open rows."""
-    return jnp.sum(jnp.max(rows.reshape(len(rows), -1), axis=1) > 0, dtype=jnp.int32)
 
 
 def _traits_of(process: Process, is_unlisted: bool) -> Traits:

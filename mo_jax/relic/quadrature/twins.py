@@ -34,7 +34,7 @@ class Twins:
         copies = np.where(eldest[family] == np.arange(len(reads)), size[family], 0)[:, None]
         excess = np.zeros((len(size), rows.shape[1]), int)
         np.add.at(excess, family, np.where(rows != catalogue.rows, 1, -1 * np.isin(rows, self._pairs)))
-        is_even = ~excess.any(axis=1, keepdims=True)[family]
+        is_even = np.count_nonzero(excess, axis=1)[family, None] == 0
         kinds, kind_of = np.unique(
             np.hstack([copies, is_even, is_read & (copies != 1)]), axis=0, return_inverse=True
         )
