@@ -1,7 +1,23 @@
 """Complex functions in real arithmetic. XLA's own guard against overflow, are not vectorised, and are far slower."""
 
+from collections.abc import Sequence
+
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
+
+
+def in_parts(z: Array) -> Array:
+    """[real or imaginary part, ...]"""
+    return jnp.stack([z.real, z.imag])
+
+
+def times(first: Array | Sequence[Array], second: Array) -> Array:
+    """Of two numbers `in_parts`."""
+    real, imaginary = (first[:1], first[1:]) if isinstance(first, Array) else first
+    return real * second + imaginary * np.expand_dims([-1.0, 1.0], [*range(1, second.ndim)]) * lax.rev(
+        second, [0]
+    )
 
 
 def reciprocal(z: Array) -> Array:

@@ -124,7 +124,8 @@ class Couplings:
         halves: dict[Monomial, int] = {}
         first = np.array([halves.setdefault(m[: len(m) // 2], len(halves)) for m in monomials])
         second = np.array([halves.setdefault(m[len(m) // 2 :], len(halves)) for m in monomials])
-        return jnp.multiply(*rows_at(self._products(list(halves), parameters), [first, second]))
+        values = self._products(list(halves), parameters)
+        return rows_at(values, first) * rows_at(values, second)
 
     def _value(self, monomial: Monomial) -> np.ndarray:
         if monomial not in self._monomial_values:

@@ -7,6 +7,7 @@ reads them, unless they are `computed_once`.
 import functools
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
@@ -34,18 +35,18 @@ def inverse_root(x: Array) -> Array:
 
 def _polynomial(coefficients: Sequence[float], x: Array) -> Array:
     """The lowest power comes first. Even and odd ones are two chains, which a core runs side by side."""
-    even, odd = (
-        functools.reduce(lambda value, term: value * (x * x) + term, own[-2::-1], own[-1])
-        for own in (coefficients[::2], coefficients[1::2])
-    )
-    return even + x * odd
+
+    def horner(terms: Sequence[Any]) -> Array:
+        return functools.reduce(lambda value, term: value * (x * x) + term, terms[::-1])
+
+    return horner(coefficients[::2]) + x * horner(coefficients[1::2])
 
 
 @functools.cache
 def _log_series() -> list[float]:
     """Of ln(1 + x) / x, at Chebyshev's nodes."""
     fit = np.polynomial.Chebyshev.interpolate(lambda x: np.log1p(x) / x, 18, (0.5**0.5 - 1, 2**0.5 - 1))
-    return fit.convert(kind=np.polynomial.Polynomial).coef.tolist()
+    return [*map(float, fit.convert(kind=np.polynomial.Polynomial).coef)]
 
 
 def _exp_by_series(x: Array) -> Array:

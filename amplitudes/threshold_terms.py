@@ -7,7 +7,7 @@ are kept, so that pairs which turn into each other can interfere.
 import collections
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -74,6 +74,29 @@ def terms(
                 propagator = Propagator(diagram.channel, exchanged, power, runs)
                 for n, factor in factors:
                     yield Term((n, *helicities), number * own * factor, positions, propagator, monomials)
+
+
+def merged(terms: Iterable[Term], process: Process) -> list[Term]:
+    """With like terms added up. For two equal masses at rest, u is t, and the symbols of both are the same."""
+    is_equal = process.second in (process.first, process.first.anti)
+    sums: dict[Term, complex] = collections.defaultdict(complex)
+    for outcome, number, couplings, propagator, (pair, third, fourth) in terms:
+        if is_equal:
+            pair, propagator = _of_one_mass(pair), _as_t(propagator)
+        sums[Term(outcome, 1, (min(couplings), max(couplings)), propagator, (pair, third, fourth))] += number
+    return [term._replace(number=number) for term, number in sums.items() if abs(number) > 1e-12]
+
+
+@functools.cache
+def _as_t(propagator: Propagator) -> Propagator:
+    return propagator._replace(channel="t") if propagator.channel == "u" else propagator
+
+
+@functools.cache
+def _of_one_mass(monomial: Monomial) -> Monomial:
+    counts = collections.Counter(name[:-1] for name in monomial)
+    plus, root = divmod(2 * counts["plus"] + counts["root"], 2)
+    return ("plus0",) * plus + ("root0",) * root + ("ratio0",) * (counts["ratio"] % 2)
 
 
 _diagrams = functools.lru_cache(256)(DiagramFinder.coloured_diagrams)

@@ -1,7 +1,6 @@
 """Points per second, compile time and peak memory: python -m benchmarks"""
 
 import argparse
-import dataclasses
 import functools
 import os
 import subprocess
@@ -56,7 +55,7 @@ def main() -> None:
     import mo_jax as mo
     from benchmarks import peer
     from mo_jax.io.named_points import take
-    from validation.references import reference_folder
+    from validation.references import reference_folder, without_widths
 
     if not arguments.peer:
         command_times()
@@ -64,8 +63,7 @@ def main() -> None:
     named = mo.read_named(arguments.points or reference_folder("scan") / "points.csv", model=model)
     points, names = named.point, np.array(named.names)
     if not model:  # Both programs are to compute their own widths.
-        kept = {name: value for name, value in points.overrides.items() if not name.startswith("w")}
-        points = dataclasses.replace(points, overrides=kept)
+        points = without_widths(points)
     # A point without a spectrum costs nothing, and would flatter the rate.
     valid = np.flatnonzero(np.asarray(mo.spectrum(points).status) == mo.Status.OK)
     print(f"{jax.devices()[0].device_kind}, {arguments.cores} core(s)")

@@ -18,7 +18,7 @@ import mo_jax as mo
 from amplitudes import fusion
 from mo_jax.runtime import xla
 from mo_jax.runtime.batching import program
-from validation.references import reference_points
+from validation.references import reference_points, without_widths
 
 CONTROL_FLOW = ("while", "conditional")
 
@@ -40,8 +40,7 @@ def executions(run: Callable[[], object]) -> collections.Counter[str]:
 def main() -> None:
     chunk = program.CPU_CHUNK = program.ACCELERATOR_CHUNK
     mlir.register_lowering(fusion._stored, lambda _, values: [values], "cpu")
-    points = reference_points("scan")[1]
-    points = mo.MSSM.from_dict({name: own for name, own in points.to_dict().items() if name[0] != "w"})
+    points = without_widths(reference_points("scan")[1])
     points = points[np.resize(np.arange(len(points)), chunk)]
     options = xla.known((("xla_backend_optimization_level", 0),))
     compiled = jax.jit(lambda points: mo.relic_density(points).omega_h2).lower(points).compile(options)

@@ -11,13 +11,15 @@ import pandas as pd
 import mo_jax as mo
 from benchmarks.timing import peak_gib, seconds, use_cores
 from mo_jax.models.mssm.names import PARAMETERS
+from validation.references import LIKE_THE_PEER
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks.scan", description=__doc__)
 parser.add_argument("points", nargs="?", type=lambda text: int(float(text)), default=20_000)
 parser.add_argument("cores", nargs="?", type=int, default=1)
 parser.add_argument("--singlet", action="store_true", help="scan our scalar singlet, not the MSSM")
+parser.add_argument("--switches-off", action="store_true", help="no Sommerfeld factors and no virtual states")
 arguments = parser.parse_args()
-count = arguments.points
+count, options = arguments.points, LIKE_THE_PEER if arguments.switches_off else {}
 use_cores(arguments.cores)
 
 if arguments.singlet:
@@ -42,7 +44,7 @@ def audit(folder: Path) -> None:
 with tempfile.TemporaryDirectory() as folder:
 
     def scan(size: int) -> mo.ScanSummary:
-        return mo.scan(point, vary, samples=size, output=f"{folder}/{size}", progress=False)
+        return mo.scan(point, vary, samples=size, output=f"{folder}/{size}", progress=False, **options)
 
     scan(first := 10_000 + (count == 10_000))
     print(f"peak memory after 10,000 points: {peak_gib():.2f} GiB", flush=True)
@@ -51,7 +53,7 @@ with tempfile.TemporaryDirectory() as folder:
     audit(Path(folder, str(count)))
     frame = mo.load_scan(f"{folder}/{first}", list(vary))
 batch = point.replace(**{name: np.asarray(frame[name]) for name in vary})
-bare = len(frame) / seconds(lambda: mo.relic_density(batch))
+bare = len(frame) / seconds(lambda: mo.relic_density(batch, **options))
 print(
     f"{arguments.cores} core(s): the scan does {rate:.0f} points/s, {rate / bare:.0%} of the bare engine's {bare:.0f}"
 )

@@ -75,6 +75,13 @@ def test_points_of_a_kind_share_chunks_and_come_back_in_order(size):
     np.testing.assert_array_equal(places, x % program.CPU_CHUNK)
 
 
+def test_under_jit_too():
+    x = np.random.default_rng(0).permutation(150)
+    same, places = jax.jit(lambda x: mapping.map_chunks(with_place_in_chunk, x.shape, x, kind_of=abs))(x)
+    np.testing.assert_array_equal(same, x)
+    np.testing.assert_array_equal(places, x % program.CPU_CHUNK)
+
+
 def test_storing_the_terms_of_sums_changes_no_gradient():
     def loss(row, table):
         step = lambda total, _: (total + jnp.sum(jnp.sin(total * table * row[None])), None)  # noqa: E731

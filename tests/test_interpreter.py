@@ -16,6 +16,7 @@ from amplitudes.sparse import summed
 from mo_jax.runtime import cache
 from mo_jax.runtime.batching import host, interpreting, map_points, warming
 from mo_jax.runtime.interpreter import Allowance, translated
+from validation.references import without_widths
 
 RANDOM = np.random.default_rng(0)
 ODD = np.array([0.0, -0.0, 0.5, -0.5, 1.5, -2.5, 1e30, -1e30, np.inf, -np.inf, np.nan, 0.49999999999999994])
@@ -129,11 +130,16 @@ def test_a_long_job_and_an_unknown_operation_are_compiled(compilations):
 
 
 def test_it_can_be_turned_off(compilations, monkeypatch):
-    with warming():
-        map_points(halved, (), np.array(0.3))
     monkeypatch.setenv("MO_JAX_INTERPRET", "0")
-    map_points(halved, (), np.array(0.3, np.float32))
+    assert map_points(halved, (), np.array(0.3)) == 2 and len(compilations) == 1
+
+
+def test_warming_compiles_at_its_end_what_a_batch_needs(compilations):
+    with warming():
+        assert map_points(halved, (), np.array(0.3)) == map_points(jnp.sqrt, (), np.array(4.0)) == 2
+        assert not compilations
     assert len(compilations) == 2
+    assert np.all(map_points(halved, (9,), np.full(9, 0.3)) == 2) and len(compilations) == 2
 
 
 def assert_as_compiled(job, points, monkeypatch, tolerance=1e-9):
@@ -149,9 +155,7 @@ def assert_as_compiled(job, points, monkeypatch, tolerance=1e-9):
 
 
 def some_of_each_regime():
-    points = reference_points("regimes")[1][::4]
-    names = [name for name in points.to_dict() if name[0] != "w"]
-    points = mo.MSSM.from_dict({name: points.to_dict()[name] for name in names})
+    points = without_widths(reference_points("regimes")[1][::4])
     return points.replace(tb=np.append(points.tan_beta[:-2], [np.nan, -1.0]))
 
 

@@ -1,5 +1,6 @@
 """Long-range forces: the solver, the potentials and annihilation matrices of a model, and what they do to Omega."""
 
+import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -18,6 +19,7 @@ from mo_jax.relic import grid
 from mo_jax.relic.sommerfeld import coloured, colourless
 from mo_jax.relic.sommerfeld.at_rest import amplitudes_at_rest
 from mo_jax.relic.sommerfeld.crowd import Crowd
+from mo_jax.relic.sommerfeld.drift import drifted, reversibly_drifted
 from mo_jax.relic.thermal_average import ThermalAverage
 from validation import models, sommerfeld, ufo_mssm
 from validation.sommerfeld import higgsino, wino
@@ -28,6 +30,24 @@ def test_the_solver_gives_the_closed_forms():
     assert np.abs(sommerfeld.hulthen_errors()).max() < 1e-3
     assert np.abs(sommerfeld.thermal_coulomb_errors("accurate")).max() < 1e-3
     assert np.abs(sommerfeld.thermal_coulomb_errors("fast")).max() < 1e-2
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(1, 1), (2, 2), (4, 3)])
+def test_a_drift_and_its_own_reverse_pass(rows, columns):
+    random = np.random.default_rng(0)
+    (y, slope), h = random.normal(size=(2, 2, rows, columns, 3, 5)), random.uniform(0, 0.3, 5)
+    matrices = np.moveaxis(y[0] + 1j * y[1], (0, 1), (2, 3))
+    expected = matrices @ np.linalg.inv(np.eye(columns) + h[:, None, None] * matrices[:, :, :columns])
+    (found, by_jax), (_, by_hand) = (jax.vjp(drift, y, h) for drift in (drifted, reversibly_drifted))
+    np.testing.assert_allclose(np.moveaxis(found[0] + 1j * found[1], (0, 1), (2, 3)), expected, rtol=1e-10)
+    for ours, theirs in zip(by_hand(slope), by_jax(slope), strict=True):
+        np.testing.assert_allclose(ours, theirs, rtol=1e-9)
+
+
+def test_without_the_factors_a_failure_today_is_not_the_solvers():
+    spectrum = mo.spectrum(wino(2000.0))
+    broken = eqx.tree_at(lambda spectrum: spectrum.mixing.alpha, spectrum, np.float64(np.nan))
+    assert mo.annihilation_today(broken, sommerfeld=False).status == mo.Status.NOT_FINITE
 
 
 def test_an_independent_solver_agrees_on_mixed_points():
@@ -105,7 +125,7 @@ def rates_at_rest(model, point, pairs):
         return amplitudes_at_rest(threshold, table, np.ones((len(threshold.states), 1), bool), 0)
 
     found = np.asarray(quickly_compiled(amplitudes)(jax.tree.map(lambda leaf: leaf[None], point)))
-    rates = np.sum(np.abs(found[threshold.amplitude_rows, 0]) ** 2, axis=1)
+    rates = np.sum(found[threshold.amplitude_rows, 0] ** 2, axis=(1, 2))
     return np.split(rates, np.cumsum([*map(len, states)])[:-1])
 
 

@@ -55,6 +55,11 @@ def reference_points(folder: str) -> tuple[list[str], mo.MSSM]:
     return list(map(str, table.pop("name"))), mo.MSSM.from_dict(table)
 
 
+def without_widths(points: mo.MSSM) -> mo.MSSM:
+    """So that they are computed."""
+    return mo.MSSM.from_dict({name: value for name, value in points.to_dict().items() if name[0] != "w"})
+
+
 @functools.cache
 def detection_spectra() -> mo.Spectrum:
     """Those of the rows of detection/expected.csv, with the peer's inputs."""

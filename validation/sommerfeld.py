@@ -16,7 +16,6 @@ from mo_jax.relic.cross_sections import CM3_PER_SECOND
 from mo_jax.relic.sommerfeld import coloured, colourless
 from mo_jax.relic.sommerfeld.contour import contour
 from mo_jax.relic.sommerfeld.schroedinger import Potential, solve
-from mo_jax.runtime.batching.loops import LANES
 from validation import schroedinger
 from validation.markdown import table
 
@@ -67,14 +66,14 @@ def resonance(points) -> float:
 
 
 def _solved(strengths, masses, k_squared, precision, chosen=None):
-    def one(strengths, masses, k_squared):
-        return solve(Potential(strengths[:, None, None] + 0j, masses), k_squared[None], precision, chosen)
-
-    return jax.jit(jax.vmap(one, axis_name=LANES))(strengths, masses, k_squared)
+    potential = Potential(strengths[..., None, None] + 0j, masses)
+    return jax.jit(solve, static_argnums=2)(potential, k_squared[:, None], precision, chosen)
 
 
 def _factors(strengths: np.ndarray, masses: np.ndarray, k: np.ndarray) -> np.ndarray:
-    waves = _solved(strengths, masses, k[:, None] ** 2 * (1 + 1e-12j), PRECISION, np.ones(1, bool)).amplitudes
+    waves = _solved(
+        strengths, masses, k[:, None] ** 2 * (1 + 1e-12j), PRECISION, np.ones((len(k), 1), bool)
+    ).amplitudes
     return np.abs(waves[:, 0, 0]) ** 2
 
 

@@ -113,7 +113,9 @@ def annihilation_today(
     rates = map_chunks(
         _without_forces, shape, spectrum, velocity, at_rest, np.broadcast_to(effects.off_shell, shape)
     )
-    if effects.sommerfeld and may_hold(rates.feels_force):
+    if not effects.sommerfeld:
+        rates = rates._replace(feels_force=np.zeros(shape, bool))  # type: ignore[arg-type]
+    elif may_hold(rates.feels_force):
         rates = map_chunks(_with_forces, shape, spectrum, velocity, rates)
     return map_points(_point_result, shape, spectrum, velocity, rates)
 

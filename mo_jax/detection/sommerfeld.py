@@ -7,9 +7,10 @@ and Saito, hep-ph/0412403). Through the charged channels, that also feeds the ph
 import functools
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 
 from amplitudes import Point
 from amplitudes.pairs import PairState
@@ -47,6 +48,17 @@ class Enhanced(NamedTuple):
         """The amplitude at one loop, with all further exchanges in place of its first."""
         full, first, at_one_loop = (jnp.sqrt(rate + 1e-100) for rate in (self.full, self.one_exchange, loop))
         return jnp.where(loop > 0, tree + (at_one_loop + full - first) ** 2, self.applied_to(tree, loop))
+
+
+class _Equation(NamedTuple):
+    """Of a job. All but the potential are by channel."""
+
+    potential: Potential
+    k_squared: Array
+    is_incoming: Array
+    gaps: Array
+    """To the incoming channel's threshold."""
+    reduced_masses: Array
 
 
 class LSPForces:
@@ -113,7 +125,7 @@ class LSPForces:
     def _work(self, size: int, states: tuple[FinalState, ...]) -> Work:
         """A job is an incoming channel. It adds to each field of `Enhanced`, where a last row takes other states."""
         sectors, threshold = self.sectors, self._threshold
-        state_of = np.full(threshold.amplitude_rows.shape, len(states), np.int32)
+        state_of = np.full(threshold.amplitude_rows.shape[:2], len(states), np.int32)
         for n in self._incoming:
             found = map(final_state, threshold.outcomes[n])
             state_of[n, : len(threshold.outcomes[n])] = [(*states, state).index(state) for state in found]
@@ -129,25 +141,31 @@ class LSPForces:
             writes = jnp.asarray(state_of[self._incoming])[job]
             return reads, writes[None] + (len(states) + 1) * np.arange(len(Enhanced._fields))[:, None]
 
-        def compute(
-            job: Array, members: Array, channels: Channels, charges: Array, amplitudes: Array, velocity: Array
-        ) -> Array:
+        def equation(
+            job: Array, members: Array, channels: Channels, charges: Array, velocity: Array
+        ) -> _Equation:
             numbers, is_real = chosen(job, members)
             channels = channels._replace(weights=jnp.where(is_real, channels.weights, 0.0))
             is_incoming = is_real & (numbers == jnp.asarray(self._incoming)[job])
-            thresholds, reduced = channels.masses[0] + channels.masses[1], channels.reduced_masses
-            gaps, own = thresholds - jnp.sum(is_incoming * thresholds), jnp.sum(is_incoming * reduced)
-            k_squared = 2 * reduced * (own * velocity**2 * (0.5 + 1e-12j) - gaps)
-            strengths, bosons = sectors.potential(numbers, channels, charges)
-            # An incoming wave is the time reverse of an outgoing one.
-            potential = Potential(strengths.conj(), bosons)
-            waves = solve(potential, k_squared[:, None], PRECISION, is_incoming).amplitudes[:, 0]
+            gaps, reduced = (
+                channels.thresholds - jnp.sum(is_incoming * channels.thresholds),
+                channels.reduced_masses,
+            )
+            k_squared = 2 * reduced * (jnp.sum(is_incoming * reduced) * velocity**2 * (0.5 + 1e-12j) - gaps)
+            return _Equation(
+                sectors.potential(numbers, channels, charges), k_squared, is_incoming, gaps, reduced
+            )
 
+        def rates_of(
+            job: Array, equation: _Equation, waves: Array, amplitudes: Array, velocity: Array
+        ) -> Array:
+            (strengths, bosons), _, is_incoming, gaps, reduced = equation
+            own = jnp.sum(is_incoming * reduced)
             ranges = bosons[:, None] + jnp.sqrt(2 * reduced * jnp.maximum(gaps, 0.0) + 1e-100)[None]
             to_others = jnp.sum(strengths * is_incoming[None, None], axis=2) * ~is_incoming[None]
             first = -jnp.sum(to_others / ranges, axis=0)
             waves = jnp.stack([is_incoming + 0j, waves, first]) * jnp.sqrt(reduced / own)[None]
-            summed = jnp.sum(waves[:, :, None] * amplitudes[None], axis=1)
+            summed = jnp.sum(waves[:, :, None] * lax.complex(*jnp.unstack(amplitudes, axis=-1))[None], axis=1)
             rates = summed.real**2 + summed.imag**2
             # On a resonance, annihilation itself drains the wave (Blum, Sato and Slatyer, arXiv:1603.01383).
             bound = 2 * jnp.asarray(spins)[job] * np.pi / (own**2 * velocity)
@@ -155,7 +173,16 @@ class LSPForces:
             average = jnp.asarray(sectors.multiplicity[self._sector] / counts**2)[job]
             return average * rates * jnp.stack([1.0, drained, 1.0])[:, None]
 
-        return Work(rows, compute, lanes=16)
+        def compute(
+            job: Array, members: Array, channels: Channels, charges: Array, amplitudes: Array, velocity: Array
+        ) -> Array:
+            own = jax.vmap(equation)(job, members, channels, charges, velocity)
+            # An incoming wave is the time reverse of an outgoing one.
+            potential = own.potential._replace(strengths=own.potential.strengths.conj())
+            waves = solve(potential, own.k_squared[..., None], PRECISION, own.is_incoming).amplitudes[..., 0]
+            return jax.vmap(rates_of)(job, own, waves, amplitudes, velocity)
+
+        return Work(rows, compute, lanes=32 if size <= 4 else 16)
 
 
 lsp_forces = functools.cache(LSPForces)

@@ -27,6 +27,7 @@ from mo_jax.runtime.batching import (
     has_tracers,
     map_chunks,
     map_points,
+    may_hold,
     without_derivative,
 )
 from mo_jax.status import Status, first_failure
@@ -109,7 +110,7 @@ def _annihilate(
         settings,
         shared=(thermodynamics,),
         keep=keep,
-        kind_of=_by_partners,
+        kind_of=by_partners,
         mode=mode,
     )
 
@@ -128,9 +129,10 @@ def _derivative(
         spectrum.shape,
         (spectrum, settled, channels.plan),
         (*tangents[:2], channels.plan),
-        _by_partners,
+        by_partners,
     )
-    change = _with_moving_reference(channels, change, thermodynamics)
+    if channels.reference_slope and may_hold(channels.reference_slope.x_reference > 0):
+        change = _with_moving_reference(channels, change, thermodynamics)
     if not for_derivative:
         channels = channels._replace(plan=None, reference_slope=None)
 
@@ -212,10 +214,10 @@ def _sigma_v(
     )[0]
 
 
-def _by_partners(spectra: AbstractSpectrum) -> np.ndarray:
-    """Counts the scalars and the other partners near the LSP. Points that agree in that fill the same tiles."""
-    masses = np.abs(spectra.signed_masses[:, spectra.model.is_dark])
-    is_near = masses / _NEAR < masses.min(axis=1, keepdims=True)
+def by_partners(spectra: AbstractSpectrum, near: float = _NEAR) -> Any:
+    """Counts the scalars and the other partners `near` the LSP. Points that agree in that fill the same tiles."""
+    masses = abs(spectra.signed_masses[:, spectra.model.is_dark])
+    is_near = masses / near < masses.min(axis=1, keepdims=True)
     return is_near @ np.array(
         [masses.shape[1] if p.spin is Spin.SCALAR else 1 for p in spectra.model.particles if p.odd]
     )

@@ -4,6 +4,7 @@ A program's name leads to the key of its text, and that to the compiled form. So
 settings, a program is traced again, but compiled only if it came out different. Entries may be deleted at any time.
 """
 
+import concurrent.futures
 import contextlib
 import functools
 import gc
@@ -70,6 +71,16 @@ def stored(name: str, devices: Sequence[Any]) -> Any:
     """As `compiled`, if that needs neither tracing nor compiling, and else None."""
     key = keys.of_name(_on(devices, name))
     return key and (key := entries.read(key)) and _loaded(key, devices)
+
+
+def side_by_side(compilations: Sequence[Callable[[], object]], threads: int) -> None:
+    """XLA releases the interpreter's lock. What each compilation sets for the whole process is set once around all."""
+    with (
+        _outside_jax_cache(),
+        _without_garbage_collection(),
+        concurrent.futures.ThreadPoolExecutor(threads) as pool,
+    ):
+        list(pool.map(lambda compilation: compilation(), compilations))
 
 
 def _on(devices: Sequence[Any], name: str) -> str:

@@ -1,5 +1,7 @@
 """The amplitudes of pairs at rest, for the states that the points of a chunk need."""
 
+import math
+
 import jax
 import jax.numpy as jnp
 from jax import Array
@@ -7,6 +9,8 @@ from jax import Array
 from amplitudes import Model, Point
 from amplitudes.threshold import Threshold
 from mo_jax.runtime.batching.jobs import Work, added_jobs
+
+_BLOCK = 8
 
 
 def soft_and_hard(model: Model, points: Point, hard: Point) -> list[Array]:
@@ -16,14 +20,21 @@ def soft_and_hard(model: Model, points: Point, hard: Point) -> list[Array]:
 
 
 def amplitudes_at_rest(threshold: Threshold, table: Array, wanted: Array, reverse: int) -> Array:
-    """[`threshold.amplitude_rows`, point], from the threshold's table. `wanted` is [state, point]."""
+    """[`threshold.amplitude_rows`, point], from the threshold's table. `wanted` is [state, point].
+
+    Neighbouring points mostly want the same states, and get them together: then no number is looked up alone.
+    """
 
     def rows(sheet: Array, _: Array) -> tuple[tuple[object], Array]:
         reads, writes = threshold.rows(sheet)
         return (reads,), writes
 
-    work = Work(rows, lambda sheet, _, values: threshold.terms(sheet, values), lanes=16)
-    zeros = jnp.zeros((threshold.size, table.shape[1]), complex)
-    if not len(threshold.state_of_sheet):
-        return zeros
-    return added_jobs(work, wanted[threshold.state_of_sheet], (table,), zeros, reverse)
+    def in_blocks(values: Array) -> Array:
+        return values.reshape(len(values), -1, math.gcd(table.shape[1], _BLOCK))
+
+    parts = in_blocks(jnp.zeros((threshold.size, table.shape[1])))
+    if len(threshold.state_of_sheet):
+        work = Work(rows, lambda sheet, _, values: jax.vmap(threshold.terms)(sheet, values), lanes=96)
+        jobs = in_blocks(wanted[threshold.state_of_sheet] & threshold.is_open(table)).any(axis=-1)
+        parts = added_jobs(work, jobs, (in_blocks(table),), parts, reverse)
+    return parts.reshape(len(parts), -1)

@@ -11,6 +11,7 @@ import itertools
 from collections.abc import Callable
 from typing import Any
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -113,7 +114,7 @@ def excess(
         scales: Array,
     ) -> Array:
         total, temperature = masses[0] + masses[1], scales[1] / ratios
-        rate = jnp.sum(amplitudes.real**2 + amplitudes.imag**2)
+        rate = jnp.sum(amplitudes**2)
         own = (jnp.asarray(values)[state] for values in (attraction, spins))
         added = part(rate, masses[0] * masses[1] / total, temperature, scales[2], *own)
         boltzmann = jnp.exp((2 * scales[0] - total) / temperature)
@@ -123,7 +124,9 @@ def excess(
     sums = jnp.zeros((len(ratios), len(wanted)))
     is_singlet = np.array([[state.colour.dimension == 1] for state in states])
     for part, jobs in ((_coulomb_excess, weights > 0), (bound_state, (weights > 0) & is_singlet)):
-        sums = added_jobs(Work(rows, functools.partial(compute, part), lanes=8), jobs, tables, sums, reverse)
+        sums = added_jobs(
+            Work(rows, jax.vmap(functools.partial(compute, part)), lanes=8), jobs, tables, sums, reverse
+        )
     return sums.T
 
 

@@ -8,11 +8,13 @@ free pairs' part of that, so we add the rest.
 import functools
 from typing import Any
 
+import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 
 from amplitudes import Model, Point
+from amplitudes.elementary import exp
 from amplitudes.threshold import Threshold
 from mo_jax.cautions import Caution, flags
 from mo_jax.relic import plasma
@@ -29,7 +31,8 @@ PRECISION = {
     "accurate": (Precision(0.15, 12, 6, 16, 4096), 32),
 }
 """With the number of complex energies."""
-_SIZES = 2, 4, 7
+_LANES = {2: 32, 4: 8, 7: 1}
+"""For sectors of up to so many channels. The larger ones are rare."""
 _RESONANT = 30
 """The factor at late times, over the largest that the same force gives off a resonance."""
 
@@ -65,7 +68,7 @@ def excess(
 
     tables = jnp.concatenate([crowd.masses, weights]), charges, amplitudes, jnp.stack(crowd[1:3])
     members, sums = sectors.members(weights), jnp.zeros((len(ratios) + 1, len(wanted)))
-    for size, jobs in sectors.by_size(members, _SIZES):
+    for size, jobs in sectors.by_size(members, tuple(_LANES)):
         work = _work(sectors, threshold, size, ratios, mode)
         sums = added_jobs(work, jobs, tables, sums, reverse, members)
     added, s_wave = sums[:-1].T, sums[-1]
@@ -95,23 +98,37 @@ def _work(sectors: Sectors, threshold: Threshold, size: int, ratios: np.ndarray,
         reads = *sectors.rows(numbers), jnp.asarray(threshold.amplitude_rows)[numbers], jnp.arange(2)
         return reads, jnp.arange(len(ratios) + 1)
 
-    def compute(
-        sector: Array, members: Array, channels: Channels, charges: Array, amplitudes: Array, scales: Array
-    ) -> Array:
+    def equation(
+        sector: Array, members: Array, channels: Channels, charges: Array, scales: Array
+    ) -> tuple[Any, ...]:
+        """The potential, k^2, and the lowest threshold, to which a channel that is fading in slides down."""
         (numbers, is_real), (lsp_mass, temperature) = sectors.chosen(sector, members, size), scales
         channels = channels._replace(weights=jnp.where(is_real, channels.weights, 0.0))
-        thresholds, reduced = channels.masses[0] + channels.masses[1], channels.reduced_masses
-        # The lowest threshold, to which a channel that is fading in slides down.
-        lowest = jnp.min(thresholds + lsp_mass * (1 - channels.weights / channels.weights.max()))
-        kinetic = (lowest - thresholds)[:, None] + temperature * path.energies[None]
-        potential = sectors.potential(numbers, channels, charges)
-        green = solve(potential, 2 * reduced[:, None] * kinetic, precision).excess / (4 * np.pi)
+        lowest = jnp.min(channels.thresholds + lsp_mass * (1 - channels.weights / channels.weights.max()))
+        kinetic = (lowest - channels.thresholds)[:, None] + temperature * path.energies[None]
+        return (
+            sectors.potential(numbers, channels, charges),
+            2 * channels.reduced_masses[:, None] * kinetic,
+            lowest,
+        )
 
+    def averaged(
+        sector: Array,
+        members: Array,
+        channels: Channels,
+        amplitudes: Array,
+        scales: Array,
+        lowest: Array,
+        green: Array,
+    ) -> Array:
+        is_real, (lsp_mass, temperature) = sectors.chosen(sector, members, size)[1], scales
+        thresholds, reduced = channels.thresholds, channels.reduced_masses
+        amplitudes = lax.complex(*jnp.unstack(amplitudes, axis=-1))
         amplitudes *= (is_real * thresholds**0.75 * jnp.sqrt(2 * reduced))[:, None]
         matrix = jnp.sum(amplitudes[:, None] * amplitudes.conj()[None], axis=-1)
         trace = jnp.sum(matrix[:, :, None] * green, axis=(0, 1))
         integrals = temperature * jnp.sum(path.weights * (trace - trace[0].real)[None], axis=1).imag
-        integrals *= (ratios / temperature) ** 1.5 * jnp.exp((2 * lsp_mass - lowest) * ratios / temperature)
+        integrals *= ratios**1.5 / temperature**1.5 * exp((2 * lsp_mass - lowest) * ratios / temperature)
         free = (
             jnp.diagonal(matrix).real
             * jnp.sqrt(2 * reduced)
@@ -122,7 +139,14 @@ def _work(sectors: Sectors, threshold: Threshold, size: int, ratios: np.ndarray,
         )
         return as_integrals(sums, lsp_mass / temperature * np.append(ratios, 1.0))
 
-    return Work(rows, compute, lanes=max(1, 64 // size**2))
+    def compute(
+        sector: Array, members: Array, channels: Channels, charges: Array, amplitudes: Array, scales: Array
+    ) -> Array:
+        potential, k_squared, lowest = jax.vmap(equation)(sector, members, channels, charges, scales)
+        green = solve(potential, k_squared, precision).excess / (4 * np.pi)
+        return jax.vmap(averaged)(sector, members, channels, amplitudes, scales, lowest, green)
+
+    return Work(rows, compute, lanes=_LANES.get(size, 1))
 
 
 @functools.cache

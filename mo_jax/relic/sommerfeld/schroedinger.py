@@ -5,15 +5,20 @@ Johnson's, of fourth order (J. Comput. Phys. 13, 445). All energies share the ra
 in the energy as y itself. Lengths are in 1 / GeV.
 """
 
-from typing import NamedTuple
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 
-from amplitudes.complex_functions import reciprocal
+from amplitudes.complex_functions import in_parts, square_root, times
+from amplitudes.elementary import exp
 from amplitudes.fusion import computed_once, total
 from amplitudes.kinematics import smooth_step
+from mo_jax.relic.sommerfeld.drift import drifted, product, reversibly_drifted
 from mo_jax.runtime.batching.loops import Loop
 
 _CORE = 1e-4
@@ -42,7 +47,7 @@ class Precision(NamedTuple):
 
 
 class AtOrigin(NamedTuple):
-    """The last axis runs over energies. All is NaN if the steps ran out."""
+    """The first axis runs over jobs, and the last over energies. All of a job is NaN if its steps ran out."""
 
     excess: Array
     """[channel, channel]: 4 pi times the Green's function less the free one, up to a Hermitian constant."""
@@ -65,13 +70,15 @@ class _Radii(NamedTuple):
     """The largest of a wave that is not damped."""
 
     def after(self, r: Array) -> Array:
-        depth = total(self.strengths * jnp.exp(-self.masses * r)) + self.coulomb
+        depth = total(self.strengths * computed_once(exp(-self.masses * r[None]))) + self.coulomb
         further = r - self.step * r / (1 + jnp.sqrt(depth * r + 1e-30) + self.wave_number * r)
         core = _CORE * self.inner
         return jnp.where(r > self.inner, jnp.maximum(further, self.inner), jnp.where(r > core, core, 0.0))
 
 
 class _Equation(NamedTuple):
+    """As in `_State`, complex numbers are `in_parts`, and a last axis runs over the jobs."""
+
     short: Potential
     coulomb: Array
     """[channel]: the part of U that is diagonal and has no end."""
@@ -79,12 +86,15 @@ class _Equation(NamedTuple):
     radii: _Radii
 
     def potential(self, radius: Array) -> Array:
-        """[radius, channel, channel]"""
-        radius = jnp.maximum(radius, _CORE * self.radii.inner)
-        fading = (1 - smooth_step(2 * radius / self.radii.outer - 1)) / radius
-        shapes = computed_once(jnp.exp(-self.short.masses[:, None] * radius[None]) * fading[None])
-        short = total(shapes[:, :, None, None] * self.short.strengths[:, None])
-        return computed_once(short + jnp.diag(self.coulomb)[None] / radius[:, None, None])
+        """[part, channel, channel, radius]"""
+        radius = jnp.maximum(radius, _CORE * self.radii.inner[None])
+        fading = computed_once((1 - smooth_step(2 * radius / self.radii.outer[None] - 1)) / radius)
+        shapes = computed_once(exp(-self.short.masses[:, None] * radius[None]) * fading[None])
+        short = total(shapes[:, None, None, None] * self.short.strengths[..., None, :])
+        is_real_diagonal = np.multiply.outer([1, 0], np.eye(len(self.coulomb)))[..., None, None]
+        return computed_once(
+            short + is_real_diagonal * computed_once(self.coulomb[:, None] / radius[None])[None, None]
+        )
 
 
 class _State(NamedTuple):
@@ -92,103 +102,92 @@ class _State(NamedTuple):
     length: Array
     """The inner end and the length of the latest step."""
     y: Array
-    """With a chosen channel, a further row holds that row of 1 / u."""
+    """[part, channel, channel, energy]. With a chosen channel, a further row holds that row of 1 / u."""
     free: Array
+    """[part, 1, 1, channel, energy]"""
 
 
 def solve(
     potential: Potential, k_squared: Array, precision: Precision, chosen: Array | None = None
 ) -> AtOrigin:
-    """For one job. `k_squared` [channel, energy] lies above the real axis; without a `chosen` channel, well above."""
+    """For the jobs on the first axis of each argument.
+
+    `k_squared` [job, channel, energy] lies above the real axis; without a `chosen` channel, well above.
+    """
+    far_away = jax.vmap(functools.partial(_far_away, precision), out_axes=-1)(potential, k_squared, chosen)
+    step, reversible = (functools.partial(_stretch, drift) for drift in (drifted, reversibly_drifted))
+    inward = Loop(step, reversible, lambda state: jnp.any(state.radius > 0), precision.most_steps // _STRETCH)
+    return jax.vmap(_at_origin, in_axes=-1)(inward.run(*computed_once(far_away)))
+
+
+def _far_away(
+    precision: Precision, potential: Potential, k_squared: Array, chosen: Array | None
+) -> tuple[_Equation, _State]:
     diagonal = jnp.eye(len(k_squared), dtype=bool)
     is_coulomb = (potential.masses == 0)[:, None, None] & diagonal[None]
     coulomb = jnp.where(is_coulomb, potential.strengths.real, 0.0).sum(axis=(0, 2))
     short = Potential(jnp.where(is_coulomb, 0.0, potential.strengths), potential.masses)
     radii = _radii(short, coulomb, k_squared, precision, chosen is not None)
 
-    free, outside = jnp.sqrt(-k_squared), _semiclassical(coulomb[:, None], k_squared, radii.outer)
+    free, outside = square_root(-k_squared), _semiclassical(coulomb[:, None], k_squared, radii.outer)
     y = jnp.where(diagonal[:, :, None], outside[None], 0.0)
     if chosen is not None:
         flux = jnp.where(chosen[:, None], outside.imag / jnp.where(chosen[:, None], free.imag, 1.0), 0.0)
         y = jnp.concatenate([y, jnp.sqrt(jnp.maximum(flux, 1e-200))[None] + 0j])
-    inward = Loop(_stretch, lambda state: state.radius > 0, precision.most_steps // _STRETCH)
-    last = inward.run(
-        _Equation(short, coulomb, k_squared, radii), _State(radii.outer, 0 * radii.outer, y, free)
+    short = short._replace(strengths=in_parts(short.strengths).swapaxes(0, 1))
+    state = _State(radii.outer, 0 * radii.outer, in_parts(y), in_parts(free[None, None]))
+    return _Equation(short, coulomb, in_parts(k_squared), radii), state
+
+
+def _at_origin(state: _State) -> AtOrigin:
+    y, free = jnp.where(state.radius > 0, jnp.nan, lax.complex(*state.y)), lax.complex(*state.free)[0]
+    return AtOrigin(
+        jnp.where(jnp.eye(y.shape[1], dtype=bool)[:, :, None], free, 0.0) - y[: y.shape[1]], y[-1]
     )
-    y = jnp.where(last.radius > 0, jnp.nan, last.y)
-    return AtOrigin(jnp.where(diagonal[:, :, None], last.free[None], 0.0) - y[: len(k_squared)], y[-1])
 
 
-def _stretch(equation: _Equation, state: _State) -> _State:
+def _stretch(drift: Callable[[Array, Array], Array], equation: _Equation, state: _State) -> _State:
     """Each half of a step is a kick with Simpson's weight, which midway has a term in its square, and then a drift."""
     last, starts = lax.scan(lambda r, _: (equation.radii.after(r), r), state.radius, length=_STRETCH)
-    lengths = starts - jnp.append(starts[1:], last)
-    before = jnp.append(state.length, lengths[:-1])
+    h = computed_once(starts - jnp.concatenate([starts[1:], last[None]]))
+    before = jnp.concatenate([state.length[None], h[:-1]])
+    both = equation.potential(computed_once(jnp.concatenate([starts, starts - h / 2])))
+    at_start, midway = computed_once(jnp.split(both, 2, axis=-2))
+    weights = computed_once(((h > 0) * (h + before) / 6, 2 * h / 3, h**3 / 36))
+    common = [
+        weights[0][None, None, None] * at_start,
+        weights[1][None, None, None] * midway + weights[2][None, None, None] * product(midway, midway),
+        weights[2][None, None, None] * midway,
+    ]
+    size = computed_once(jnp.sqrt(total(equation.k_squared**2)))
 
-    def by_half(first: Array, second: Array) -> Array:
-        return computed_once(jnp.stack([first, second], axis=1).ravel())
+    def kicked(y: Array, free: Array, kick: Array, own: Array, h: Array) -> tuple[Array, Array]:
+        kick += np.eye(own.shape[1])[None, :, :, None, None] * own[:, None]
+        y += jnp.pad(kick, [(0, (y.shape[1] - y.shape[2]) * (n == 1)) for n in range(y.ndim)])
+        return drift(y, h / 2), drift(free + own[:, None, None], h / 2)
 
-    h, radius = by_half(lengths, lengths), by_half(starts, starts - lengths / 2)
-    linear = by_half((lengths > 0) * (lengths + before) / 6, 2 * lengths / 3)[:, None, None]
-    square = by_half(0 * lengths, lengths**3 / 36)[:, None, None]
-    potential, k_squared = equation.potential(radius), equation.k_squared[None]
-    common = linear * potential + square * jnp.sum(potential[:, :, :, None] * potential[:, None], axis=2)
-    # A wave that is too short for the step has died out long before it could return to the origin.
-    w = computed_once(
-        -k_squared * (1 / jnp.maximum(1.0, computed_once(jnp.abs(k_squared)) * h[:, None, None] ** 2 / 6))
-    )
-    own = computed_once(w * (linear + square * w))
-    kicks = computed_once(common)[..., None] + (square * potential)[..., None] * (w[:, :, None] + w[:, None])
-    kicks += jnp.where(jnp.eye(w.shape[1], dtype=bool)[None, :, :, None], own[:, None], 0.0)
-    kicks = jnp.pad(kicks, ((0, 0), (0, len(state.y) - w.shape[1]), (0, 0), (0, 0)))
-
-    def half_step(waves: tuple[Array, Array], given: tuple[Array, ...]) -> tuple[tuple[Array, Array], None]:
-        (y, free), (kick, own, h) = waves, given
-        return (_drifted(y + kick, h), _drifted_alone(free + own, h)), None
-
-    return _State(last, lengths[-1], *lax.scan(half_step, (state.y, state.free), (kicks, own, h / 2))[0])
-
-
-@jax.custom_jvp
-def _drifted(y: Array, h: Array) -> Array:
-    """y / (1 + h y), for one channel after the other."""
-
-    def one_channel(n: Array, y: Array) -> Array:
-        row, column = (lax.dynamic_index_in_dim(y, n, axis) for axis in (0, 1))
-        return computed_once(
-            y - column * computed_once(row * (h * reciprocal(1 + h * lax.dynamic_index_in_dim(row, n, 1))))
+    def step(waves: tuple[Array, Array], given: tuple[Any, ...]) -> tuple[tuple[Array, Array], None]:
+        h, (first, linear, square), common = computed_once(given)
+        at_start, midway, crossed = (matrix[..., None, :] for matrix in common)
+        # A wave that is too short for the step has died out long before it could return to the origin.
+        w = computed_once(
+            -equation.k_squared * computed_once(1 / jnp.maximum(1.0, size * h[None, None] ** 2 / 6))[None]
         )
+        first, linear, square = (weight[None, None, None] for weight in (first, linear, square))
+        waves = kicked(*waves, at_start, first * w, h)
+        own = computed_once(linear * w + square * times(w, w))
+        return kicked(
+            *waves, midway + computed_once(times(crossed, computed_once(w[:, :, None] + w[:, None]))), own, h
+        ), None
 
-    return lax.fori_loop(0, y.shape[1], one_channel, y, unroll=y.shape[1] <= 2)
-
-
-@_drifted.defjvp
-def _change_of_drifted(primals: tuple[Array, Array], tangents: tuple[Array, Array]) -> tuple[Array, Array]:
-    y, h, change = _drifted(*primals), primals[1], tangents[0]
-
-    def times(first: Array, second: Array) -> Array:
-        return jnp.sum(first[:, :, None] * second[None, : y.shape[1]], axis=1)
-
-    change -= h * times(y, change)
-    return y, change - times(h * change + tangents[1] * y, y)
-
-
-@jax.custom_jvp
-def _drifted_alone(y: Array, h: Array) -> Array:
-    """As `_drifted`, for channels that do not mix."""
-    return y * reciprocal(1 + h * y)
-
-
-@_drifted_alone.defjvp
-def _change_alone(primals: tuple[Array, Array], tangents: tuple[Array, Array]) -> tuple[Array, Array]:
-    y, h = _drifted_alone(*primals), primals[1]
-    return y, (1 - h * y) ** 2 * tangents[0] - y**2 * tangents[1]
+    given = h, weights, [jnp.moveaxis(matrix, -2, 0) for matrix in computed_once(common)]
+    return _State(last, h[-1], *lax.scan(step, (state.y, state.free), given)[0])
 
 
 def _semiclassical(coulomb: Array, k_squared: Array, radius: Array) -> Array:
     """y of an outgoing Coulomb wave. The last term of the denominator keeps it finite at a turning point."""
     w, slope = coulomb / radius - k_squared, -coulomb / radius**2
-    return jnp.sqrt(w) + slope * w.conj() / (4 * (w.real**2 + w.imag**2 + (slope**2 + 1e-100) ** (2 / 3)))
+    return square_root(w) + slope * w.conj() / (4 * (w.real**2 + w.imag**2 + (slope**2 + 1e-100) ** (2 / 3)))
 
 
 def _radii(short: Potential, coulomb: Array, k_squared: Array, precision: Precision, is_real: bool) -> _Radii:

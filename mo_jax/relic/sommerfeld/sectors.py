@@ -34,8 +34,12 @@ class Channels(NamedTuple):
     boson_masses: Any
 
     @property
+    def thresholds(self) -> Array:
+        return self.masses[0] + self.masses[1]
+
+    @property
     def reduced_masses(self) -> Array:
-        return self.masses[0] * self.masses[1] / (self.masses[0] + self.masses[1])
+        return self.masses[0] * self.masses[1] / self.thresholds
 
 
 class Sectors:

@@ -9,7 +9,7 @@ from jax import Array
 
 from mo_jax.cautions import Caution, flags
 from mo_jax.models.seam import AbstractSpectrum
-from mo_jax.relic.annihilation import Channels
+from mo_jax.relic.annihilation import Channels, by_partners
 from mo_jax.relic.sommerfeld import coloured, colourless
 from mo_jax.relic.sommerfeld.crowd import Crowd
 from mo_jax.relic.sommerfeld.sectors import sectors_of
@@ -17,6 +17,9 @@ from mo_jax.relic.sommerfeld.survey import Force
 from mo_jax.relic.thermal_average import ThermalAverage
 from mo_jax.runtime.batching import has_tracers, map_chunks, may_hold
 from mo_jax.status import Status
+
+_NEAR = 1.15
+"""A partner's mass over the LSP's, up to which it is about at freeze-out."""
 
 
 def with_forces(spectrum: AbstractSpectrum, tree: Channels, partners: Array, mode: str) -> tuple[Array, Any]:
@@ -27,8 +30,19 @@ def with_forces(spectrum: AbstractSpectrum, tree: Channels, partners: Array, mod
         if may_hold(feels := xp.asarray(tree.forces) & force.value > 0):
             arguments = spectrum, tree.average, tree.status, partners, feels, *found
             options: Any = {"mode": mode} if force is Force.COLOURLESS else {}
-            found = map_chunks(_with_force, spectrum.shape, *arguments, force=force.name, **options)
+            found = map_chunks(
+                _with_force, spectrum.shape, *arguments, kind_of=_by_crowd, force=force.name, **options
+            )
     return found
+
+
+def _by_crowd(spectra: AbstractSpectrum) -> Any:
+    """By their partners, and then by how many plain particles two LSPs can make."""
+    masses, is_dark = abs(spectra.signed_masses), spectra.model.is_dark
+    lsp_mass, plain = masses[:, is_dark].min(axis=1, keepdims=True), masses[:, ~is_dark]
+    return 2 * plain.shape[1] * by_partners(spectra, _NEAR) + sum(
+        (plain / n < lsp_mass).sum(axis=1) for n in (1, 2)
+    )
 
 
 def _with_force(

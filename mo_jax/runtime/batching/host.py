@@ -1,8 +1,9 @@
 """Runs a `Program` over a batch from the host, a chunk at a time, with its compiled form from the cache."""
 
+import contextlib
 import functools
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import jax
@@ -16,11 +17,15 @@ from mo_jax.runtime.batching.devices import devices, for_each, sharded, thread_c
 from mo_jax.runtime.batching.interpreting import interpreted, may_interpret
 from mo_jax.runtime.batching.parcels import Parcels
 from mo_jax.runtime.batching.program import Leaf, Program
+from mo_jax.runtime.batching.skipping import is_warming
 
 _COMPILING = threading.RLock()
 _PRESENT = Leaf((), np.dtype(bool).str)
 _MOST_CALLS = 16
 """Whose parcels are packed together."""
+_MOST_COMPILERS = 3
+"""Each can take 2 GiB."""
+_postponed: set["_Runner"] = set()
 
 
 def run_on_host(*arrays: Any, program: Program, wanted: Sequence[int]) -> list[np.ndarray]:
@@ -30,9 +35,21 @@ def run_on_host(*arrays: Any, program: Program, wanted: Sequence[int]) -> list[n
     with _COMPILING:
         runner = _runner(program, keys.settings())
         if may_interpret(size) and not runner.load() and (outputs := interpreted(program, shared, inputs)):
+            if is_warming:
+                _postponed.add(runner)
             return [outputs[n] for n in wanted]
         runner.compile()
     return runner.run(shared, inputs, wanted)
+
+
+@contextlib.contextmanager
+def warming() -> Iterator[None]:
+    """For a block that runs lone points. At its end, all that they may need is compiled, side by side."""
+    with is_warming.raised():
+        yield
+    with _COMPILING, progress.compiling(f"{len(_postponed)} programs"):
+        cache.side_by_side([runner.compile for runner in _postponed], min(thread_count(), _MOST_COMPILERS))
+        _postponed.clear()
 
 
 class _Runner:

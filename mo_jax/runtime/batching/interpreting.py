@@ -9,7 +9,6 @@ import numpy as np
 
 from mo_jax.runtime import cache, keys, progress
 from mo_jax.runtime.batching.program import Program
-from mo_jax.runtime.batching.skipping import is_warming
 from mo_jax.runtime.interpreter import Allowance, Script, TooLong, translated
 
 _MOST_POINTS = 4
@@ -18,7 +17,7 @@ _IN_ALL, _IN_ONE_CALL = 150, 40
 
 
 def may_interpret(points: int) -> bool:
-    is_allowed = os.getenv("MO_JAX_INTERPRET", "1") != "0" and not is_warming
+    is_allowed = os.getenv("MO_JAX_INTERPRET", "1") != "0"
     return points <= _MOST_POINTS and is_allowed and jax.default_backend() == "cpu"
 
 

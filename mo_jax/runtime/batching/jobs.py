@@ -10,7 +10,7 @@ import numpy as np
 from jax import Array, lax
 
 from amplitudes.fusion import IN_BOUNDS, computed_once, count_up_to, joined, looked_up
-from mo_jax.runtime.batching.loops import LANES, reversible_loops
+from mo_jax.runtime.batching.loops import reversible_loops
 
 State = TypeVar("State")
 
@@ -21,7 +21,7 @@ class Work(NamedTuple):
     rows: Callable[[Array, Array], tuple[tuple[Any, ...], Array]]
     """From the job and its hints to a tree of rows for each table, and the rows of the totals."""
     compute: Callable[..., Array]
-    """From the job, its hints and a tree of values for each table to what is added."""
+    """From the job, its hints and a tree of values for each table to what is added. The first axis is the lane."""
     lanes: int
     """How many jobs run side by side for each 64 points."""
 
@@ -34,7 +34,7 @@ def added_jobs(
     reverse: int,
     hints: Array | None = None,
 ) -> Array:
-    """Tables and `totals` are [row, point], `wanted` is [job, point], and `hints` are integers [job, point, ...]."""
+    """Tables and `totals` are [row, point, ...], `wanted` is [job, point], and `hints` integers [job, point, ...]."""
     hints = jnp.zeros((*wanted.shape, 0), jnp.int32) if hints is None else hints
     queue = jnp.cumsum(wanted.ravel(), dtype=jnp.int32), hints
     return (_reversible if reverse else _added)(work, queue, tables, totals)
@@ -65,10 +65,10 @@ def _each_tile(
             return jax.tree.map(lambda rows: rows * points + point, work.rows(job, hints[job, point]))
 
         def compute(values: tuple[Any, ...]) -> Array:
-            return jax.vmap(work.compute, axis_name=LANES)(job, hints[job, point], *values)
+            return work.compute(job, hints[job, point], *values)
 
         reads, writes = jax.vmap(positions)(job, point)
-        return visit(state, _Tile(compute, reads, writes, jnp.expand_dims(busy, range(1, writes.ndim))))
+        return visit(state, _Tile(compute, reads, writes, busy))
 
     return lax.fori_loop(jnp.int32(0), -(-through[-1] // lanes), one_tile, state)
 
@@ -80,17 +80,25 @@ def _read(tables: tuple[Array, ...], tile: _Tile) -> tuple[Any, ...]:
     )
 
 
+def _flat(table: Array) -> Array:
+    return table.reshape(-1, *table.shape[2:])
+
+
 def _gathered(table: Array, positions: Array) -> Array:
-    return looked_up(table.ravel(), positions)
+    return computed_once(looked_up(_flat(table), positions))
+
+
+def _if_busy(tile: _Tile, values: Array) -> Array:
+    return computed_once(
+        jnp.where(jnp.expand_dims(tile.busy, range(1, values.ndim)), computed_once(values), 0)
+    )
 
 
 def _added(work: Work, queue: tuple[Array, Array], tables: tuple[Array, ...], totals: Array) -> Array:
     def visit(flat: Array, tile: _Tile) -> Array:
-        return flat.at[tile.writes].add(
-            jnp.where(tile.busy, tile.compute(_read(tables, tile)), 0), **IN_BOUNDS
-        )
+        return flat.at[tile.writes].add(_if_busy(tile, tile.compute(_read(tables, tile))), **IN_BOUNDS)
 
-    return _each_tile(work, queue, visit, totals.ravel()).reshape(totals.shape)
+    return _each_tile(work, queue, visit, _flat(totals)).reshape(totals.shape)
 
 
 def _pull_back(work: Work, saved: tuple[Any, tuple[Array, ...]], cotangent: Array) -> tuple[Any, ...]:
@@ -100,18 +108,18 @@ def _pull_back(work: Work, saved: tuple[Any, tuple[Array, ...]], cotangent: Arra
     def visit(sums: list[Array], tile: _Tile) -> list[Array]:
         with reversible_loops():
             back = jax.vjp(tile.compute, _read(tables, tile))[1]
-        (slopes,) = back(jnp.where(tile.busy, _gathered(cotangent, tile.writes), 0))
+        (slopes,) = back(_if_busy(tile, _gathered(cotangent, tile.writes)))
         return [
-            flat.at[_joined(reads)].add(_joined(own), **IN_BOUNDS)
+            flat.at[_joined(reads, ())].add(_joined(own, flat.shape[1:]), **IN_BOUNDS)
             for flat, reads, own in zip(sums, tile.reads, slopes, strict=True)
         ]
 
-    sums = _each_tile(work, queue, visit, [jnp.zeros(table.size, table.dtype) for table in tables])
+    sums = _each_tile(work, queue, visit, [jnp.zeros_like(_flat(table)) for table in tables])
     return None, tuple(flat.reshape(table.shape) for flat, table in zip(sums, tables, strict=True)), cotangent
 
 
-def _joined(tree: Any) -> Array:
-    return joined(computed_once(leaf).ravel() for leaf in jax.tree.leaves(tree))
+def _joined(tree: Any, row: tuple[int, ...]) -> Array:
+    return joined(computed_once(leaf).reshape(-1, *row) for leaf in jax.tree.leaves(tree))
 
 
 _reversible = jax.custom_vjp(_added, nondiff_argnums=(0,))

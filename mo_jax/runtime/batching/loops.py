@@ -1,4 +1,4 @@
-"""A loop of unknown length within a job, with a reverse pass of just that length."""
+"""A loop of unknown length for a tile of jobs, with a reverse pass of just that length."""
 
 import functools
 from collections.abc import Callable
@@ -10,18 +10,18 @@ from jax import Array, lax
 
 from mo_jax.runtime.flag import Flag
 
-LANES = "lanes"
-"""The axis of the jobs that run side by side."""
 _is_reversible = Flag("is_reversible")
 reversible_loops = _is_reversible.raised
 """For just the trace that is pulled back. A loop with its own reverse pass has no forward mode."""
 
 
 class Loop(NamedTuple):
-    """It goes on while any lane is busy, so `step` must leave a finished state alone."""
+    """It goes on while any job is busy, so `step` must leave a finished one alone."""
 
     step: Callable[[Any, Any], Any]
     """From what is given and a state to the next. It must close over no arrays."""
+    reversible_step: Callable[[Any, Any], Any]
+    """The same, with any reverse passes of its own."""
     is_busy: Callable[[Any], Array]
     most: int
 
@@ -33,7 +33,7 @@ def _trips(loop: Loop, given: Any, state: Any, past: Any) -> tuple[Array, Any, A
     """Their number, the last state, and `past` with those before it, unless that is None."""
 
     def goes_on(carry: tuple[Array, Any, Any]) -> Array:
-        return (carry[0] < loop.most) & (lax.pmax(loop.is_busy(carry[1]).astype(jnp.int32), LANES) > 0)
+        return (carry[0] < loop.most) & loop.is_busy(carry[1])
 
     def trip(carry: tuple[Array, Any, Any]) -> tuple[Array, Any, Any]:
         count, state, past = carry
@@ -63,7 +63,7 @@ def _backward(loop: Loop, saved: tuple[Any, Array, Any], by_state: Any) -> tuple
         state = jax.tree.map(
             lambda leaf: lax.dynamic_index_in_dim(leaf, count - 1 - number, keepdims=False), past
         )
-        by_given, by_state = jax.vjp(loop.step, given, state)[1](slopes[1])
+        by_given, by_state = jax.vjp(loop.reversible_step, given, state)[1](slopes[1])
         return jax.tree.map(jnp.add, slopes[0], by_given), by_state
 
     return lax.fori_loop(jnp.int32(0), count, trip, (jax.tree.map(jnp.zeros_like, given), by_state))

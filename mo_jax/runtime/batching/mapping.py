@@ -40,14 +40,14 @@ def map_chunks(
     *trees: Any,
     shared: tuple[Any, ...] = (),
     keep: Callable[[Result], Result] = lambda result: result,
-    kind_of: Callable[[Any], np.ndarray] | None = None,
+    kind_of: Callable[[Any], Any] | None = None,
     **options: Hashable,
 ) -> Result:
     """As `map_points`, for a `function(present, *shared, *trees, **options)` of a whole chunk.
 
     `keep` drops the parts of a result that are not worth storing. In reverse mode, `function` is also passed
     `reverse`, 1 for a gradient and 2 beyond: a loop of unknown length must bring its own reverse pass. `kind_of` gives
-    each point of the first tree a number, with NumPy. Outside `jit`, points of a kind then share their chunks.
+    each point of the first tree a number, with methods that NumPy and JAX share. Points of a kind then share chunks.
     """
     program = _program(function, shape, trees, shared, options, kind_of=kind_of)
     return _mapped(program, shape, (shared, trees), keep)
@@ -58,7 +58,7 @@ def chunk_tangents(
     shape: tuple[int, ...],
     trees: tuple[Any, ...],
     tangents: tuple[Any, ...],
-    kind_of: Callable[[Any], np.ndarray] | None = None,
+    kind_of: Callable[[Any], Any] | None = None,
     **options: Hashable,
 ) -> Result:
     """The tangents of `map_chunks`, without the cost of its value. All its results must be real."""
@@ -84,7 +84,7 @@ def _program(
     options: dict[str, Hashable],
     per_point: bool = False,
     chunk: int | None = None,
-    kind_of: Callable[[Any], np.ndarray] | None = None,
+    kind_of: Callable[[Any], Any] | None = None,
 ) -> Base:
     if jax.dtypes.canonicalize_dtype(float) != np.float64:
         raise RuntimeError("mo_jax needs float64: leave jax_enable_x64 on")

@@ -24,7 +24,8 @@ class Parcels:
             contents[n if math.prod(leaf.shape) > _LARGE else leaf.dtype].append(n)
         self._leaves, self._contents = leaves, list(contents.values())
         self._sizes = [points * math.prod(leaf.shape) for leaf in leaves]
-        self._points, self._place = points, {}
+        self._points = points
+        self._place: dict[int, tuple[int, slice]] = {}
         for parcel, members in enumerate(self._contents):
             ends = np.cumsum([self._sizes[n] for n in members]).tolist()
             self._place |= {

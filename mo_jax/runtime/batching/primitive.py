@@ -15,6 +15,7 @@ from jax import Array, lax
 from jax.extend.core import Primitive
 from jax.interpreters import ad, batching, mlir
 
+from amplitudes.fusion import looked_up
 from mo_jax.runtime.batching.host import run_on_host
 from mo_jax.runtime.batching.program import Cotangent, Program, Tangent, real
 
@@ -35,6 +36,9 @@ def _run_on_device(*arrays: Array, program: Program, wanted: Sequence[int], plat
         return [jnp.zeros((0, *program.outputs[n].shape), program.outputs[n].dtype) for n in wanted]
     chunk = min(size, program.base.chunk(platform))
     padded = -(-size // chunk) * chunk
+    order = program.base.order(shared, inputs) if size > chunk and program.base.kind_of else None
+    if order is not None:
+        inputs = [looked_up(array, order) for array in inputs]
 
     def in_chunks(array: Array) -> Array:
         padding = jnp.broadcast_to(array[-1:], (padded - size, *array.shape[1:]))
@@ -46,7 +50,8 @@ def _run_on_device(*arrays: Array, program: Program, wanted: Sequence[int], plat
 
     present = (jnp.arange(padded) < size).reshape(-1, chunk)
     results = lax.map(one_chunk, (present, [in_chunks(array) for array in inputs]))
-    return [result.reshape(padded, *result.shape[2:])[:size] for result in results]
+    results = [result.reshape(padded, *result.shape[2:])[:size] for result in results]
+    return results if order is None else [looked_up(result, order.argsort()) for result in results]
 
 
 def _shapes(*arrays: Any, program: Program, wanted: Sequence[int]) -> list[Any]:

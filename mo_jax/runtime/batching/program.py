@@ -84,18 +84,18 @@ class Base(Program):
     structure: Any
     shared: tuple[Leaf, ...]
     inputs: tuple[Leaf, ...]
-    kind_of: Callable[..., np.ndarray] | None = dataclasses.field(default=None, repr=False, compare=False)
+    kind_of: Callable[[Any], Any] | None = dataclasses.field(default=None, repr=False, compare=False)
 
     @property
     def base(self) -> Base:  # type: ignore[override]
         return self
 
-    def order(self, shared: Sequence[np.ndarray], inputs: Sequence[np.ndarray]) -> np.ndarray:
+    def order(self, shared: Sequence[Any], inputs: Sequence[Any]) -> Any:
         """In which points of one kind follow each other, if the program has kinds."""
         if self.kind_of is None:
             return np.arange(len(inputs[0]))
         trees = jax.tree.unflatten(self.structure, [*shared, *inputs[: len(self.inputs)]])[1]
-        return np.argsort(self.kind_of(trees[0]), kind="stable")
+        return self.kind_of(trees[0]).argsort(stable=True)
 
     @property
     def outputs(self) -> tuple[Leaf, ...]:  # type: ignore[override]

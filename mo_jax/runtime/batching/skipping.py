@@ -8,8 +8,7 @@ import numpy as np
 from mo_jax.runtime.flag import Flag
 
 is_warming = Flag("is_warming")
-warming = is_warming.raised
-"""For a block in which every stage is compiled, whatever the points need."""
+"""Then every stage is compiled, whatever the points need."""
 
 
 def may_hold(flags: Any) -> bool:

@@ -114,7 +114,7 @@ def transpose(x: Any, *, permutation: Axes) -> Any:
 
 
 def rev(x: Any, *, dimensions: Axes) -> Any:
-    return np.flip(x, dimensions)
+    return np.flip(x, tuple(dimensions))
 
 
 def tile(x: Any, *, reps: Axes) -> Any:
@@ -163,7 +163,7 @@ def position_of(find: Callable[..., Any], x: Any, *, axes: Axes, index_dtype: np
 
 
 def cumsum(x: Any, *, axis: int, reverse: bool) -> Any:
-    flipped = [axis] if reverse else []
+    flipped = (axis,) if reverse else ()
     return np.flip(np.cumsum(np.flip(x, flipped), axis, x.dtype), flipped)
 
 
@@ -181,7 +181,7 @@ def dot_general(x: Any, y: Any, *, dimension_numbers: Any, preferred_element_typ
 
 
 def eigh(matrices: Any, *, lower: bool, sort_eigenvalues: bool) -> Any:
-    """By the routine that JAX calls, which decides the signs of the vectors."""
+    """By the routine that JAX calls, which decides the signs of the vectors, and always sorts."""
     from scipy import linalg
 
     vectors, values = np.full_like(matrices, np.nan), np.full(matrices.shape[:-1], np.nan)
@@ -243,7 +243,6 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
         "not": np.invert,
     },
     **{"rem": np.fmod, "complex": make_complex, "slice": sliced, "empty2": empty},
-    "pmax": functools.partial(reduced, np.maximum),
     "argmin": functools.partial(position_of, np.argmin),
     "argmax": functools.partial(position_of, np.argmax),
     "shift_right_arithmetic": functools.partial(shift_right, "i"),

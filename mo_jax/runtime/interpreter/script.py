@@ -53,10 +53,8 @@ class Script(NamedTuple):
     @property
     def length(self) -> int:
         """In steps, with those of each branch and loop once."""
-        inner = (
-            own for step in self.steps if isinstance(step.function, Control) for own in step.function.scripts
-        )
-        return len(self.steps) + sum(script.length for script in inner)
+        controls = (function for function, *_ in self.steps if isinstance(function, Control))
+        return len(self.steps) + sum(script.length for control in controls for script in control.scripts)
 
 
 @dataclasses.dataclass

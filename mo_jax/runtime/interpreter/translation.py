@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from jax.extend import core
 
 from mo_jax.runtime.interpreter.operations import IDENTITIES, OPERATIONS
 from mo_jax.runtime.interpreter.script import Scan, Script, Step, Switch, While
@@ -49,11 +48,7 @@ class _Writer:
             slot_of[name] = self.slot(np.asarray(value, name.aval.dtype))
 
         def read(atom: Any) -> int:
-            return (
-                self.slot(np.asarray(atom.val, atom.aval.dtype))
-                if isinstance(atom, core.Literal)
-                else slot_of[atom]
-            )
+            return self.slot(np.asarray(atom.val, atom.aval.dtype)) if hasattr(atom, "val") else slot_of[atom]
 
         for equation in jaxpr.eqns:
             name, reads = equation.primitive.name, [*map(read, equation.invars)]
@@ -78,7 +73,7 @@ def _script(traced: Any) -> Script:
     needed, steps = set(results), []
     for step in reversed(writer.steps):
         if not needed.isdisjoint([step.writes] if isinstance(step.writes, int) else step.writes):
-            steps.append(Step(*step[:3], tuple(set(step.reads) - needed)))
+            steps.append(Step(step.function, step.reads, step.writes, tuple(set(step.reads) - needed)))
             needed.update(step.reads)
     slots = [value if slot in needed else None for slot, value in enumerate(writer.slots)]
     return Script(slots, steps[::-1], tuple(results))
