@@ -1,7 +1,5 @@
 """Complex functions in real arithmetic. XLA's own guard against overflow, are not vectorised, and are far slower."""
 
-from collections.abc import Sequence
-
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
@@ -12,9 +10,9 @@ def in_parts(z: Array) -> Array:
     return jnp.stack([z.real, z.imag])
 
 
-def times(first: Array | Sequence[Array], second: Array) -> Array:
-    """Of two numbers `in_parts`."""
-    real, imaginary = (first[:1], first[1:]) if isinstance(first, Array) else first
+def times(first: Array | tuple[Array, Array], second: Array) -> Array:
+    """Of two numbers `in_parts`. The first may also be a pair of arrays, each with a first axis of one."""
+    real, imaginary = first if isinstance(first, tuple) else (first[:1], first[1:])
     return real * second + imaginary * np.expand_dims([-1.0, 1.0], [*range(1, second.ndim)]) * lax.rev(
         second, [0]
     )

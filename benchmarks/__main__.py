@@ -3,10 +3,7 @@
 import argparse
 import functools
 import os
-import subprocess
-import sys
 import tempfile
-from pathlib import Path
 
 from benchmarks.timing import peak_gib, seconds, side_by_side, use_cores
 
@@ -35,19 +32,6 @@ if arguments.model and not (arguments.points and arguments.peer):
 use_cores(arguments.cores)
 
 
-def command_times() -> None:
-    command = [
-        sys.executable,
-        "-m",
-        "_mo_jax_command",
-        "omega",
-        Path(__file__).parents[1] / "examples" / "model_a.par",
-    ]
-    for run in ("first", "later"):
-        took = seconds(lambda: subprocess.run(command, check=True, capture_output=True).returncode)
-        print(f"mo-jax omega, {run} run: {took:.1f} s")
-
-
 def main() -> None:
     import jax
     import numpy as np
@@ -57,8 +41,6 @@ def main() -> None:
     from mo_jax.io.named_points import take
     from validation.references import reference_folder, without_widths
 
-    if not arguments.peer:
-        command_times()
     model = mo.load_model(arguments.model) if arguments.model else None
     named = mo.read_named(arguments.points or reference_folder("scan") / "points.csv", model=model)
     points, names = named.point, np.array(named.names)

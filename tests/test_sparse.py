@@ -8,7 +8,8 @@ import pytest
 from amplitudes import complex_functions
 from amplitudes.fusion import computed_once, count_up_to
 from amplitudes.sparse import rows_at, summed
-from mo_jax.relic.quadrature.queue import Groups
+from amplitudes.windows import by_kernel
+from mo_jax.relic.quadrature.queue import Groups, tile_width
 
 
 @pytest.mark.parametrize(("entries", "count"), [(0, 3), (5, 9), (200, 4)])
@@ -40,15 +41,26 @@ def test_counting_is_a_search(length):
 
 
 @pytest.mark.parametrize(("points", "nodes"), [(1, 1), (5, 14), (64, 1), (300, 3)])
-def test_a_queue_gives_every_row_once_at_each_node(points, nodes):
+def test_a_queue_gives_every_row_once_at_each_node_to_its_kernel(points, nodes):
     kernel_of = np.repeat(np.arange(4), [1, 32, 70, 3])
     flags = (np.random.default_rng(0).random((len(kernel_of), points)) < 0.3) & (kernel_of != 1)[:, None]
     groups, visits = Groups(kernel_of), np.zeros((*flags.shape, nodes), int)
-    queue = jax.jit(lambda flags: groups.queue(groups.words(flags), np.int32(nodes)))(flags)
-    tile = jax.jit(queue.tile)
+    queue = groups.queue(jax.jit(groups.words)(flags), np.int32(nodes), tile_width(points))
+
+    @jax.jit
+    def tile(number):
+        lanes = queue.tile(number)
+        places = jnp.arange(len(lanes.term))
+
+        def kernel_and_place(kernel, window):
+            return jnp.stack(jnp.broadcast_arrays(kernel, window(places)))
+
+        return lanes, by_kernel(groups.runs(lanes, points), kernel_and_place, jnp.stack([places, places]))
+
     for number in np.arange(queue.tile_count, dtype=np.int32):
-        kernel, lanes = jax.device_get(tile(number))
-        assert np.all(kernel_of[lanes.term] == kernel)
+        lanes, (kernels, places) = jax.device_get(tile(number))
+        np.testing.assert_array_equal(kernels[lanes.busy], kernel_of[lanes.term[lanes.busy]])
+        np.testing.assert_array_equal(places[lanes.busy], np.flatnonzero(lanes.busy))
         np.add.at(visits, lanes[:3], lanes.busy)
     np.testing.assert_array_equal(visits, np.broadcast_to(flags[..., None], visits.shape))
 

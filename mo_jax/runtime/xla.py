@@ -1,6 +1,6 @@
 """How we ask XLA to compile. An option only saves time: every program is right, and small, without any.
 
-Do not add xla_cpu_prefer_vector_width=512: with it, jaxlib 0.10.2 miscompiles the thermal average.
+Do not add xla_cpu_prefer_vector_width=512: with it, jaxlib 0.10.2 has miscompiled the thermal average.
 """
 
 import functools

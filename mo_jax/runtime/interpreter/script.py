@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +21,8 @@ class Allowance:
 class Step(NamedTuple):
     """Values are named by their slots."""
 
-    function: Callable[..., Any]
+    function: Any
+    """Of NumPy arrays, or a `Control`."""
     reads: tuple[int, ...]
     writes: int | tuple[int, ...]
     frees: tuple[int, ...] = ()
@@ -53,8 +54,8 @@ class Script(NamedTuple):
     @property
     def length(self) -> int:
         """In steps, with those of each branch and loop once."""
-        controls = (function for function, *_ in self.steps if isinstance(function, Control))
-        return len(self.steps) + sum(script.length for control in controls for script in control.scripts)
+        inner = (step.function.scripts for step in self.steps if isinstance(step.function, Control))
+        return len(self.steps) + sum(script.length for scripts in inner for script in scripts)
 
 
 @dataclasses.dataclass
@@ -63,10 +64,13 @@ class Control:
 
     scripts: Sequence[Script]
 
+    def __call__(self, allowance: Allowance, *operands: Any) -> Sequence[Any]:
+        raise NotImplementedError
+
 
 class Switch(Control):
-    def __call__(self, allowance: Allowance, branch: Any, *operands: Any) -> list[Any]:
-        return self.scripts[int(branch)](allowance, *operands)
+    def __call__(self, allowance: Allowance, *operands: Any) -> list[Any]:
+        return self.scripts[int(operands[0])](allowance, *operands[1:])
 
 
 @dataclasses.dataclass
