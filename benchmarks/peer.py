@@ -41,9 +41,9 @@ def compare(command: str, points: AbstractPoint, names: np.ndarray, whole_job: b
         rows = np.flatnonzero(groups == group)
         batch = take(points, np.tile(rows, -(-_BATCH // len(rows))))
         jobs = {"equal": functools.partial(job, batch, **equal), "all": functools.partial(job, batch)}
-        before = side_by_side(jobs, 2)
+        before = side_by_side(jobs)
         their_omega, their_seconds = _run(command, take(points, rows))
-        ours, all_on = (min(before[name], took) / len(batch) for name, took in side_by_side(jobs, 2).items())
+        ours, all_on = (min(before[name], took) / len(batch) for name, took in side_by_side(jobs).items())
         theirs, difference = their_seconds.mean(), np.abs(omega[rows] / their_omega - 1)
         print(
             f"{group:12}{len(rows):7}{1e3 * theirs:10.1f}{1e3 * ours:10.3f}{theirs / ours:7.0f}"

@@ -9,7 +9,7 @@ from scipy import integrate, special
 import mo_jax as mo
 from mo_jax.models.mssm.at_rest import integrals
 from mo_jax.models.seam import ResonantRate
-from mo_jax.relic.gluon_pairs import averaged
+from mo_jax.relic.gluon_pairs import averaged, may_make_gluons
 
 BINO = heavy_point(5000.0, MG1=[150.0, 150.0, np.nan], Mu3=[330.0, 5000.0, 330.0])
 
@@ -69,6 +69,14 @@ def test_in_the_cold_the_gluons_of_omega_are_those_of_today():
     assert today.sigma_v_gluon_gluon[0] > today.sigma_v[0]
     assert cold[0] / today.sigma_v_gluon_gluon[0] == approx(
         1 + today.sigma_v[0] / today.sigma_v_gluon_gluon[0], rel=0.02
+    )
+
+
+def test_a_batch_without_a_neutralino_lsp_skips_them_and_loses_nothing():
+    points = heavy_point(MG1=300.0, Mr3=[250.0, 200.0, 2000.0])
+    assert may_make_gluons(mo.spectrum(points)) and not may_make_gluons(mo.spectrum(points[:2]))
+    np.testing.assert_allclose(
+        mo.relic_density(points[:2]).omega_h2, mo.relic_density(points).omega_h2[:2], rtol=1e-12
     )
 
 

@@ -8,7 +8,7 @@ from jax import Array
 from mo_jax.errors import InputError
 from mo_jax.models.seam import AbstractModel, AbstractSpectrum
 from mo_jax.relic.annihilation import Channels, annihilate
-from mo_jax.relic.gluon_pairs import with_gluon_pairs
+from mo_jax.relic.gluon_pairs import may_make_gluons, with_gluon_pairs
 from mo_jax.relic.sommerfeld.stages import with_forces
 from mo_jax.relic.thermal_average import Settings, ThermalAverage
 from mo_jax.runtime.batching import map_points
@@ -68,7 +68,7 @@ def annihilation_with(
     if effects.sommerfeld:
         integrals, cautions = with_forces(spectrum, channels, settings.partners, mode)
         average = average._replace(integrals=integrals)
-    if effects.gluon_pairs:
+    if effects.gluon_pairs and may_make_gluons(spectrum):
         integrals, gluons = map_points(with_gluon_pairs, shape, spectrum, average, channels.status)
         average = average._replace(integrals=integrals)
     return Annihilation(average, channels, gluons, cautions)

@@ -15,7 +15,7 @@ from mo_jax.models.seam import AbstractSpectrum, ResonantRate
 from mo_jax.relic.bessel import scaled_k
 from mo_jax.relic.quadrature import shares
 from mo_jax.relic.thermal_average import ThermalAverage
-from mo_jax.runtime.batching import has_tracers
+from mo_jax.runtime.batching import has_tracers, may_hold
 from thermo_tables import Thermodynamics
 
 _STEP = 0.5
@@ -23,6 +23,16 @@ _NODES = _STEP * (np.arange(12) + 0.5)
 """In sqrt(E / T)."""
 _LEAST_WIDTH = 1e-7
 """Of the pole's mass."""
+
+
+def may_make_gluons(spectrum: AbstractSpectrum) -> bool:
+    """Whether any LSP of the batch can be its own antiparticle, and colourless. Rounding may decide a tie."""
+    model, xp = spectrum.model, jnp if has_tracers(spectrum.signed_masses) else np
+    masses = xp.abs(xp.asarray(spectrum.signed_masses))
+    own = np.flatnonzero([p.odd and p.self_conjugate and p.colour == 1 for p in model.particles])
+    return may_hold(
+        0.999 * masses[..., own].min(axis=-1) < masses[..., np.flatnonzero(model.is_dark)].min(axis=-1)
+    )
 
 
 def with_gluon_pairs(

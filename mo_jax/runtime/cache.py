@@ -44,6 +44,7 @@ def remembered(name: str, compute: Callable[[], Value]) -> Value:
         # The source may have changed meanwhile, and some of it is imported only on use.
         if key and key == keys.of_name(name):
             entries.write(key, value)
+            entries.prune()
     return value
 
 

@@ -4,6 +4,8 @@ Complex matrices are [real or imaginary part, row, column, ..., job], in which f
 the last column are carried along.
 """
 
+import functools
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -32,7 +34,13 @@ def drifted(y: Array, h: Array) -> Array:
 
 
 def product(first: Array, second: Array) -> Array:
-    return sum(times(first[:, :, n : n + 1], second[:, n : n + 1]) for n in range(first.shape[2]))  # type: ignore[return-value]
+    terms = (times(first[:, :, n : n + 1], second[:, n : n + 1]) for n in range(first.shape[2]))
+    return functools.reduce(lax.add, terms)
+
+
+def padded(square: Array, like: Array) -> Array:
+    """With zeros in the rows that are carried along."""
+    return jnp.pad(square, [(0, 0), (0, like.shape[1] - square.shape[1]), *[(0, 0)] * (square.ndim - 2)])
 
 
 def _adjoint(matrix: Array) -> Array:
@@ -45,9 +53,7 @@ def _pull_back(saved: tuple[Array, Array], slope: Array) -> tuple[Array, Array]:
     h = jnp.expand_dims(h, range(y.ndim - 1))
     turned = computed_once(product(slope, _adjoint(y[:, :count])))
     slope = computed_once(slope - h * turned)
-    through_square = jnp.pad(
-        product(_adjoint(y), slope), [(0, (y.shape[1] - count) * (n == 1)) for n in range(y.ndim)]
-    )
+    through_square = padded(product(_adjoint(y), slope), y)
     by_h = -total(computed_once(total(total(total(turned * y)))).reshape(-1, h.size))
     return computed_once(slope - h * through_square), by_h
 

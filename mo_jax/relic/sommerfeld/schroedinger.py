@@ -7,7 +7,7 @@ in the energy as y itself. Lengths are in 1 / GeV.
 
 import functools
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -18,13 +18,15 @@ from amplitudes.complex_functions import in_parts, square_root, times
 from amplitudes.elementary import exp
 from amplitudes.fusion import computed_once, total
 from amplitudes.kinematics import smooth_step
-from mo_jax.relic.sommerfeld.drift import drifted, product, reversibly_drifted
+from mo_jax.relic.sommerfeld.drift import drifted, padded, product, reversibly_drifted
 from mo_jax.runtime.batching.loops import Loop
 
 _CORE = 1e-4
 """Of the last full step. Within this radius the potential is taken as constant."""
 _STRETCH = 8
 """The steps whose potentials are computed together."""
+_Drift = Callable[[Array, Array], Array]
+_Waves = tuple[Array, Array]
 
 
 class Potential(NamedTuple):
@@ -146,42 +148,53 @@ def _at_origin(state: _State) -> AtOrigin:
     )
 
 
-def _stretch(drift: Callable[[Array, Array], Array], equation: _Equation, state: _State) -> _State:
-    """Each half of a step is a kick with Simpson's weight, which midway has a term in its square, and then a drift."""
+class _Step(NamedTuple):
+    """It kicks y by Simpson's weights times W = U - k^2, at its start and midway, where h^3 W^2 / 36 is added.
+
+    These are the parts of the kicks that all energies share.
+    """
+
+    h: Array
+    start_weight: Array
+    at_start: Array
+    midway: Array
+    crossed: Array
+    """[part, channel, channel]. The last multiplies the sum of -k^2 of its two channels."""
+
+
+def _stretch(drift: _Drift, equation: _Equation, state: _State) -> _State:
     last, starts = lax.scan(lambda r, _: (equation.radii.after(r), r), state.radius, length=_STRETCH)
     h = computed_once(starts - jnp.concatenate([starts[1:], last[None]]))
-    before = jnp.concatenate([state.length[None], h[:-1]])
-    both = equation.potential(computed_once(jnp.concatenate([starts, starts - h / 2])))
-    at_start, midway = computed_once(jnp.split(both, 2, axis=-2))
-    weights = computed_once(((h > 0) * (h + before) / 6, 2 * h / 3, h**3 / 36))
-    common = [
-        weights[0][None, None, None] * at_start,
-        weights[1][None, None, None] * midway + weights[2][None, None, None] * product(midway, midway),
-        weights[2][None, None, None] * midway,
-    ]
+    start_weight = computed_once((h > 0) * (h + jnp.concatenate([state.length[None], h[:-1]])) / 6)
+    potential = equation.potential(computed_once(jnp.concatenate([starts, starts - h / 2])))
+    at_start, midway = computed_once(jnp.split(potential, 2, axis=-2))
+    first, linear, square = _kick_weights(h, start_weight)
+    shared = first * at_start, linear * midway + square * product(midway, midway), square * midway
+    steps = _Step(h, start_weight, *(jnp.moveaxis(matrix, -2, 0) for matrix in computed_once(shared)))
     size = computed_once(jnp.sqrt(total(equation.k_squared**2)))
+    advanced = functools.partial(_advanced, drift, equation.k_squared, size)
+    waves = lax.scan(lambda waves, step: (advanced(waves, step), None), (state.y, state.free), steps)[0]
+    return _State(last, h[-1], *waves)
 
-    def kicked(y: Array, free: Array, kick: Array, own: Array, h: Array) -> tuple[Array, Array]:
+
+def _kick_weights(h: Array, start_weight: Array) -> list[Array]:
+    return [weight[None, None, None] for weight in computed_once((start_weight, 2 * h / 3, h**3 / 36))]
+
+
+def _advanced(drift: _Drift, k_squared: Array, size: Array, waves: _Waves, step: _Step) -> _Waves:
+    """y and its free form after one step. `size` is that of `k_squared`."""
+    h, start_weight, *shared = computed_once(step)
+    at_start, midway, crossed = (matrix[..., None, :] for matrix in shared)
+    first, linear, square = _kick_weights(h, start_weight)
+    # A wave that is too short for the step has died out long before it could return to the origin.
+    w = computed_once(-k_squared * computed_once(1 / jnp.maximum(1.0, size * h[None, None] ** 2 / 6))[None])
+    midway += computed_once(times(crossed, computed_once(w[:, :, None] + w[:, None])))
+
+    y, free = waves
+    for kick, own in ((at_start, first * w), (midway, computed_once(linear * w + square * times(w, w)))):
         kick += np.eye(own.shape[1])[None, :, :, None, None] * own[:, None]
-        y += jnp.pad(kick, [(0, (y.shape[1] - y.shape[2]) * (n == 1)) for n in range(y.ndim)])
-        return drift(y, h / 2), drift(free + own[:, None, None], h / 2)
-
-    def step(waves: tuple[Array, Array], given: tuple[Any, ...]) -> tuple[tuple[Array, Array], None]:
-        h, (first, linear, square), common = computed_once(given)
-        at_start, midway, crossed = (matrix[..., None, :] for matrix in common)
-        # A wave that is too short for the step has died out long before it could return to the origin.
-        w = computed_once(
-            -equation.k_squared * computed_once(1 / jnp.maximum(1.0, size * h[None, None] ** 2 / 6))[None]
-        )
-        first, linear, square = (weight[None, None, None] for weight in (first, linear, square))
-        waves = kicked(*waves, at_start, first * w, h)
-        own = computed_once(linear * w + square * times(w, w))
-        return kicked(
-            *waves, midway + computed_once(times(crossed, computed_once(w[:, :, None] + w[:, None]))), own, h
-        ), None
-
-    given = h, weights, [jnp.moveaxis(matrix, -2, 0) for matrix in computed_once(common)]
-    return _State(last, h[-1], *lax.scan(step, (state.y, state.free), given)[0])
+        y, free = drift(y + padded(kick, y), h / 2), drift(free + own[:, None, None], h / 2)
+    return y, free
 
 
 def _semiclassical(coulomb: Array, k_squared: Array, radius: Array) -> Array:

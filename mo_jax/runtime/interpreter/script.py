@@ -1,4 +1,4 @@
-"""A program as a list of NumPy calls, and its branches and loops. It holds nothing of JAX, and so can be pickled."""
+"""A program as a list of NumPy calls, and its branches and loops. Unlike JAX's trace, it can be pickled."""
 
 from __future__ import annotations
 
