@@ -70,8 +70,9 @@ def compiled(
 
 def stored(name: str, devices: Sequence[Any]) -> Any:
     """As `compiled`, if that needs neither tracing nor compiling, and else None."""
-    key = keys.of_name(_on(devices, name))
-    return key and (key := entries.read(key)) and _loaded(key, devices)
+    of_name = keys.of_name(_on(devices, name))
+    of_text = entries.read(of_name) if of_name else None
+    return _loaded(of_text, devices) if of_text else None
 
 
 def side_by_side(compilations: Sequence[Callable[[], object]], threads: int) -> None:

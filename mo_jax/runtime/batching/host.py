@@ -78,7 +78,8 @@ class _Runner:
         results = [
             np.empty((size, *self.program.outputs[n].shape), self.program.outputs[n].dtype) for n in wanted
         ]
-        order = self.program.base.order(shared, inputs) if size > step else np.arange(size)
+        if (order := self.program.base.order(shared, inputs, step)) is None:
+            order = np.arange(size)
         # Each thread takes several turns, as some chunks cost far more than others.
         length = step * (
             _MOST_CALLS if threads == 1 else np.clip(size // (8 * threads * step), 1, _MOST_CALLS)
@@ -100,7 +101,8 @@ class _Runner:
     ) -> dict[int, Any]:
         """On whole chunks. It gives the parcels that hold what is `wanted`."""
         chunks, at_once = len(arrays[0]) // self.chunk, len(self.devices)
-        parcels, found = self.sent.packed(arrays, chunks), {n: [] for n in self.returned.holding(wanted)}  # type: ignore[var-annotated]
+        parcels = self.sent.packed(arrays, chunks)
+        found: dict[int, list[np.ndarray]] = {n: [] for n in self.returned.holding(wanted)}
         for first in range(0, chunks, at_once):
             outputs = self.compiled(shared, [parcel[first : first + at_once] for parcel in parcels])
             for n, pieces in found.items():

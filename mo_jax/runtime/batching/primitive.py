@@ -36,8 +36,7 @@ def _run_on_device(*arrays: Array, program: Program, wanted: Sequence[int], plat
         return [jnp.zeros((0, *program.outputs[n].shape), program.outputs[n].dtype) for n in wanted]
     chunk = min(size, program.base.chunk(platform))
     padded = -(-size // chunk) * chunk
-    order = program.base.order(shared, inputs) if size > chunk and program.base.kind_of else None
-    if order is not None:
+    if (order := program.base.order(shared, inputs, chunk)) is not None:
         inputs = [looked_up(array, order) for array in inputs]
 
     def in_chunks(array: Array) -> Array:

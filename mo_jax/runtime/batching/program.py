@@ -90,10 +90,10 @@ class Base(Program):
     def base(self) -> Base:  # type: ignore[override]
         return self
 
-    def order(self, shared: Sequence[Any], inputs: Sequence[Any]) -> Any:
-        """In which points of one kind follow each other, if the program has kinds."""
-        if self.kind_of is None:
-            return np.arange(len(inputs[0]))
+    def order(self, shared: Sequence[Any], inputs: Sequence[Any], at_once: int) -> Any:
+        """In which points of one kind follow each other. None without kinds, or if all points run at once."""
+        if self.kind_of is None or len(inputs[0]) <= at_once:
+            return None
         trees = jax.tree.unflatten(self.structure, [*shared, *inputs[: len(self.inputs)]])[1]
         return self.kind_of(trees[0]).argsort(stable=True)
 
