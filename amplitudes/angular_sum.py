@@ -16,12 +16,17 @@ from amplitudes.kinematics import Collision
 from amplitudes.wavefunctions import kinematic_values
 from amplitudes.windows import Runs, Window, by_kernel
 
+Read = Callable[[Any, int], Array]
+"""From the key that a tile holds in place of its entries, to as many of them as a kernel needs."""
+Add = Callable[[Array, Any, Array], Array]
+"""From sums, such a key and slopes in those entries, to the new sums."""
+
 
 class Tile(NamedTuple):
     """The last axis runs over rows, which may be different processes at different points."""
 
     entries: Any
-    """[entry, row]"""
+    """[entry, row], or a key to them."""
     signed_masses: Array
     """[4, row]"""
     yukawa_scale: Array
@@ -36,32 +41,50 @@ class Tile(NamedTuple):
     """[third or fourth particle, row]: its mass over that on its shell."""
 
 
-def angular_sum(
-    kernels: Sequence[Kernel],
-    kernel_of: Array | Runs,
-    tile: Tile,
-    read: Callable[[Any, int], Array] = lambda entries, _: entries,
-) -> Array:
-    """[energy, row]. For reverse mode there is `weighted_sum`.
+class _Inputs(NamedTuple):
+    """What kernels read beside their entries. The way here from a tile is the same for all, and is taken only once."""
 
-    The tile may hold only a key to its entries, from which `read` gives as many as a kernel needs.
-    """
-    kinematics = computed_once(_kinematics(tile, [*map(helicities, kernels)]))
+    yukawa_scale: Array
+    kinematics: tiles.Kinematics
+    weights: Array
 
-    def in_window(number: Array, window: Window) -> Array:
+    @classmethod
+    def of(cls, kernels: Sequence[Kernel], tile: Tile) -> "_Inputs":
+        return cls(
+            tile.yukawa_scale, computed_once(_kinematics(tile, [*map(helicities, kernels)])), tile.weights
+        )
+
+
+def angular_sum(kernels: Sequence[Kernel], runs: Runs, tile: Tile, read: Read) -> Array:
+    """[energy, row]. Reverse mode takes `pulled_back` or `weighted_sum`."""
+    inputs = _Inputs.of(kernels, tile)
+
+    def in_window(number: Array, window: Window, _: None) -> tuple[Array, None]:
         def branch(kernel: Kernel) -> Array:
-            (entries, scale, own), expanded = (
-                window((tile.entries, tile.yukawa_scale, kinematics)),
-                helicities(kernel),
-            )
-            return tiles.squared_parts(
-                expanded, coefficients_of(expanded, read(entries, kernel.size), scale), own
-            )
+            return _squared_parts(kernel, read(window.cut(tile.entries), kernel.size), window.cut(inputs))
 
-        parts = lax.switch(number, [functools.partial(branch, kernel) for kernel in kernels])
-        return total(total(parts) * window(tile.weights))
+        return total(total(_switch(number, kernels, branch)) * window.cut(tile.weights)), None
 
-    return computed_once(by_kernel(kernel_of, in_window, tile.cos[0]))
+    return computed_once(by_kernel(runs, in_window, tile.cos[0], None)[0])
+
+
+def pulled_back(
+    kernels: Sequence[Kernel], runs: Runs, tile: Tile, read: Read, add: Add, sums: Array
+) -> tuple[Tile, Array]:
+    """The gradient of the total `angular_sum`. Its part in the entries is not returned, but added to the `sums`."""
+    inputs, back = jax.vjp(functools.partial(_Inputs.of, kernels), tile._replace(entries=None))
+
+    def in_window(number: Array, window: Window, sums: Array) -> tuple[_Inputs, Array]:
+        def branch(kernel: Kernel) -> tuple[_Inputs, Array]:
+            key = window.cut(tile.entries)
+            by_entries, by_inputs = _slopes(kernel, read(key, kernel.size), window.cut(inputs))
+            return by_inputs, add(sums, key, jnp.where(window.is_own[None], by_entries, 0.0))
+
+        by_inputs, added = _switch(number, kernels, branch)
+        return jax.tree.map(summed_to, by_inputs, window.cut(inputs)), added
+
+    by_inputs, sums = by_kernel(runs, in_window, inputs, sums)
+    return back(by_inputs)[0], sums
 
 
 def squared_parts(kernel: Helicities, tile: Tile) -> Array:
@@ -70,36 +93,44 @@ def squared_parts(kernel: Helicities, tile: Tile) -> Array:
 
 
 @functools.partial(jax.custom_jvp, nondiff_argnums=(0,))
-def weighted_sum(kernels: Sequence[Kernel], kernel_of: Array | Runs, tile: Tile) -> Array:
-    """[row]: `angular_sum`, summed over energies too. With one result to a row, its slopes take a single pass."""
-    return jnp.sum(angular_sum(kernels, kernel_of, tile), axis=0)
+def weighted_sum(kernels: Sequence[Kernel], number: Array, tile: Tile) -> Array:
+    """[row], over all nodes, for one kernel. With one result to a row, its slopes take a single pass."""
+    inputs = _Inputs.of(kernels, tile)
+    parts = _switch(number, kernels, lambda kernel: _squared_parts(kernel, tile.entries, inputs))
+    return jnp.sum(computed_once(total(total(parts) * tile.weights)), axis=0)
 
 
 @weighted_sum.defjvp
-def _derivative(kernels: Sequence[Kernel], primals: tuple[Any, Tile], tangents: Any) -> tuple[Array, Array]:
-    """The way from the tile to the kinematic symbols is the same for all kernels, and is differentiated only once."""
-
-    def inputs_of(tile: Tile) -> tuple[Any, ...]:
-        return tile.entries, tile.yukawa_scale, computed_once(_kinematics(tile, expanded)), tile.weights
-
-    def in_window(number: Array, window: Window) -> tuple[Any, ...]:
-        def branch(kernel: Helicities) -> tuple[Any, ...]:
-            entries, scale, kinematics, weights = window(inputs)
-            coefficients, back = jax.vjp(functools.partial(coefficients_of, kernel), entries, scale)
-            squared, by_coefficients, by_kinematics = tiles.slopes(kernel, coefficients, kinematics, weights)
-            return *back(by_coefficients), by_kinematics, squared
-
-        *by_row, by_part, squared = lax.switch(number, [functools.partial(branch, k) for k in expanded])
-        return *by_row, jax.tree.map(summed_to, by_part, window(inputs[2])), total(squared)
-
-    (kernel_of, tile), expanded = primals, [*map(helicities, kernels)]
-    inputs, changes = jax.jvp(inputs_of, (tile,), (tangents[1],))
-    slopes = by_kernel(kernel_of, in_window, inputs)
+def _derivative(kernels: Sequence[Kernel], primals: tuple[Array, Tile], tangents: Any) -> tuple[Array, Array]:
+    number, tile = primals
+    inputs, changes = jax.jvp(functools.partial(_Inputs.of, kernels), (tile,), (tangents[1],))
+    by_entries, by_inputs = _switch(number, kernels, lambda kernel: _slopes(kernel, tile.entries, inputs))
+    slopes = by_entries, jax.tree.map(summed_to, by_inputs, inputs)
     terms = [
         jnp.sum(slope * change, axis=range(slope.ndim - 1))
-        for slope, change in zip(*map(jax.tree.leaves, (slopes, changes)), strict=True)
+        for slope, change in zip(*map(jax.tree.leaves, (slopes, (tangents[1].entries, changes))), strict=True)
     ]
-    return jnp.sum(slopes[-1] * tile.weights, axis=(0, 1)), functools.reduce(lax.add, terms)
+    return jnp.sum(by_inputs.weights * tile.weights, axis=(0, 1)), functools.reduce(lax.add, terms)
+
+
+def _switch(number: Array, kernels: Sequence[Kernel], branch: Callable[[Kernel], Any]) -> Any:
+    return lax.switch(number, [functools.partial(branch, kernel) for kernel in kernels])
+
+
+def _squared_parts(kernel: Kernel, entries: Array, inputs: _Inputs) -> Array:
+    expanded = helicities(kernel)
+    return tiles.squared_parts(
+        expanded, coefficients_of(expanded, entries, inputs.yukawa_scale), inputs.kinematics
+    )
+
+
+def _slopes(kernel: Kernel, entries: Array, inputs: _Inputs) -> tuple[Array, _Inputs]:
+    """In the entries, and in the inputs at each node."""
+    expanded = helicities(kernel)
+    coefficients, back = jax.vjp(functools.partial(coefficients_of, expanded), entries, inputs.yukawa_scale)
+    squared, by_coefficients, by_kinematics = tiles.slopes(expanded, coefficients, *inputs[1:])
+    by_entries, by_scale = back(by_coefficients)
+    return by_entries, _Inputs(by_scale, by_kinematics, total(squared))
 
 
 def _kinematics(tile: Tile, kernels: Sequence[Helicities]) -> tiles.Kinematics:

@@ -54,7 +54,7 @@ class Outline(NamedTuple):
 
     @property
     def masses(self) -> Array:
-        return jnp.abs(self.signed_masses)
+        return computed_once(jnp.abs(self.signed_masses))
 
     @property
     def yukawa_scale(self) -> Array:

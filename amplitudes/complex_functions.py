@@ -18,6 +18,12 @@ def times(first: Array | tuple[Array, Array], second: Array) -> Array:
     )
 
 
+def squared(z: Array) -> Array:
+    """Of a number `in_parts`. Unlike `times`, it cuts nothing apart, which keeps its reverse pass vectorised."""
+    other, is_real = lax.rev(z, [0]), np.expand_dims([1.0, 0.0], [*range(1, z.ndim)])
+    return is_real * (z - other) * (z + other) + 2 * (1 - is_real) * z * other
+
+
 def reciprocal(z: Array) -> Array:
     return z.conj() * (1 / (z.real**2 + z.imag**2))
 

@@ -27,7 +27,7 @@ def computed_once(tree: Tree) -> Tree:
 
 def joined(arrays: Iterable[Array]) -> Array:
     """Along the first axis, as a plain copy. A concatenation that XLA fuses is many times slower."""
-    return computed_once(jnp.concatenate(computed_once([*arrays])))
+    return computed_once(jnp.concatenate(computed_once([array[None] for array in arrays]), axis=1))[0]
 
 
 def total(values: Array) -> Array:
@@ -77,7 +77,11 @@ def count_up_to(ascending: Array, bounds: Array) -> Array:
 
 
 def _in_row_major_layout(values: Array) -> Array:
-    return with_layout_constraint(values, Layout(tuple(range(values.ndim))))
+    """With a first axis of one: XLA may overwrite an array of the same shape, and then does not vectorise."""
+    shape = values.shape if values.shape[:1] == (1,) else (1, *values.shape)
+    return with_layout_constraint(values.reshape(shape), Layout(tuple(range(len(shape))))).reshape(
+        values.shape
+    )
 
 
 _stored = Primitive("computed_once")

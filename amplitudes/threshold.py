@@ -5,17 +5,19 @@ over ordered pairs.
 """
 
 from collections.abc import Iterable
+from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from amplitudes.algebra import Monomial
+from amplitudes.algebra import Monomial, Real
 from amplitudes.elementary import exp, log
 from amplitudes.fusion import computed_once, looked_up, smallest, total
 from amplitudes.kinematics import momentum, smooth_step
 from amplitudes.model import Point
+from amplitudes.polynomials import evaluated, product
 from amplitudes.threshold_sheets import CHANNELS, Reads, Sheet, Sheets
 from amplitudes.wavefunctions import inverse_mass, leg_values
 
@@ -83,7 +85,10 @@ class Threshold(Sheets):
 def _propagators(kinds: Array, transfers: Array, values: Reads, pair_mass: Array) -> tuple[Array, Array]:
     """Real and imaginary parts. Near its pole, each is as wide as the spread of energies."""
     place = jnp.minimum(kinds[1], _U) * transfers.shape[1] + kinds[0]
-    (mass, width), (spread, scale, running) = map(jnp.unstack, (values.exchanged, values.scales[:, None]))
+    (mass, width), (spread, scale, running) = (
+        computed_once(jnp.unstack(values.exchanged)),
+        jnp.unstack(values.scales[:, None]),
+    )
     off_shell = computed_once(looked_up(transfers.reshape(-1, transfers.shape[-1]), place)) - mass**2
     channel, power, runs = computed_once(kinds[1:])[:, :, None]
     smeared = spread * computed_once(
@@ -100,10 +105,7 @@ def _propagators(kinds: Array, transfers: Array, values: Reads, pair_mass: Array
 
 
 def _evaluated(monomials: Iterable[Monomial], symbols: dict[str, Array], factor: Array) -> Array:
-    """[monomial, ...]. A stack of the products would not be vectorised."""
-    counts = np.array([[own.count(name) for own in monomials] for name in symbols])
-    result = jnp.broadcast_to(factor, (counts.shape[1], *factor.shape))
-    for value, powers in zip(symbols.values(), counts, strict=True):
-        for power in range(powers.max()):
-            result *= jnp.where(np.expand_dims(powers > power, [*range(1, result.ndim)]), value[None], 1.0)
-    return computed_once(result)
+    """[monomial, ...]"""
+    known: dict[Any, Any] = {}
+    values = (product(evaluated(Real([(own, 1.0)]), symbols, known), factor) for own in monomials)
+    return computed_once(jnp.stack([*values]))

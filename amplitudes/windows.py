@@ -1,9 +1,8 @@
 """Rows of several kernels in one array. Each kernel passes over its own, a *window* of a fixed width at a time."""
 
 import dataclasses
-import functools
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -13,41 +12,55 @@ from jax import Array, lax
 from amplitudes.fusion import looked_up
 
 Tree = TypeVar("Tree")
-Window = Callable[[Any], Any]
-"""Cuts some rows out of the last axis of each array in a tree."""
+State = TypeVar("State")
+
+
+class Window(NamedTuple):
+    first: Array
+    is_own: Array
+    """[row]: whether it is of this window's kernel, and was in no earlier window."""
+
+    def cut(self, tree: Tree) -> Tree:
+        """Its rows, from the last axis of each array."""
+        width = len(self.is_own)
+        return jax.tree.map(
+            lambda array: lax.dynamic_slice_in_dim(
+                array, self.first, width, -1, allow_negative_indices=False
+            ),
+            tree,
+        )
+
+    def pasted(self, old: Array, new: Array) -> Array:
+        new = jnp.where(jnp.broadcast_to(self.is_own, new.shape), new, self.cut(old))
+        return lax.dynamic_update_slice_in_dim(old, new, self.first, -1, allow_negative_indices=False)
 
 
 @jax.tree_util.register_dataclass
 @dataclasses.dataclass(frozen=True)
 class Runs:
-    """The rows are in the order of their kernels. Those past the last run get no meaningful result."""
+    """The rows are in the order of their kernels. Those past the last run get zeros."""
 
     ends: Array
     """[kernel]: one past its last row."""
     width: int = dataclasses.field(metadata={"static": True})
 
 
-def by_kernel(kernel_of: Array | Runs, compute: Callable[[Array, Window], Tree], like: Tree) -> Tree:
-    """Joins the results of `compute(kernel, window)` into arrays `like` these. One number is the kernel of all rows."""
-    if not isinstance(kernel_of, Runs):
-        return compute(kernel_of, lambda tree: tree)
-    ends, width, rows = kernel_of.ends, kernel_of.width, jax.tree.leaves(like)[0].shape[-1]
+def by_kernel(
+    runs: Runs, compute: Callable[[Array, Window, State], tuple[Tree, State]], like: Tree, state: State
+) -> tuple[Tree, State]:
+    """Joins the results of `compute(kernel, window, state)` into arrays `like` these, and hands the state on."""
+    ends, width, rows = runs.ends, runs.width, jax.tree.leaves(like)[0].shape[-1]
 
-    def one_window(carry: tuple[Array, Tree]) -> tuple[Array, Tree]:
-        start, results = carry
+    def one_window(carry: tuple[Array, Tree, State]) -> tuple[Array, Tree, State]:
+        start, results, state = carry
         kernel, first = jnp.sum(ends <= start, dtype=jnp.int32), jnp.minimum(start, rows - width)
+        end, places = (
+            jnp.minimum(start + width, looked_up(ends, kernel)),
+            first + np.arange(width, dtype=np.int32),
+        )
+        window = Window(first, (places >= start) & (places < end))
+        new, state = compute(kernel, window, state)
+        return end, jax.tree.map(window.pasted, results, new), state
 
-        def cut(array: Array) -> Array:
-            return lax.dynamic_slice_in_dim(array, first, width, -1, allow_negative_indices=False)
-
-        def pasted(old: Array, new: Array) -> Array:
-            # What a window computes past its own run, the next one overwrites.
-            is_new = jnp.broadcast_to(first + np.arange(width, dtype=np.int32) >= start, new.shape)
-            new = jnp.where(is_new, new, cut(old))
-            return lax.dynamic_update_slice_in_dim(old, new, first, -1, allow_negative_indices=False)
-
-        results = jax.tree.map(pasted, results, compute(kernel, functools.partial(jax.tree.map, cut)))
-        return jnp.minimum(start + width, looked_up(ends, kernel)), results
-
-    start = jnp.int32(0), jax.tree.map(jnp.zeros_like, like)
-    return lax.while_loop(lambda carry: carry[0] < ends[-1], one_window, start)[1]
+    start = jnp.int32(0), jax.tree.map(jnp.zeros_like, like), state
+    return lax.while_loop(lambda carry: carry[0] < ends[-1], one_window, start)[1:]

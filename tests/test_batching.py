@@ -1,5 +1,7 @@
 """The primitive that runs programs in chunks, on a small function."""
 
+import functools
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -8,6 +10,7 @@ from points import heavy_point
 
 from mo_jax.runtime import cache, xla
 from mo_jax.runtime.batching import map_points, mapping, program
+from mo_jax.runtime.batching.loops import Loop, reversible_loops
 from mo_jax.runtime.reverse_pass import with_terms_stored
 
 
@@ -82,12 +85,29 @@ def test_under_jit_too():
     np.testing.assert_array_equal(places, x % program.CPU_CHUNK)
 
 
-def test_storing_the_terms_of_sums_changes_no_gradient():
+@pytest.mark.parametrize("shape", [(41, 30), (4, 300)], ids=["long", "short"])
+def test_storing_the_terms_of_sums_changes_no_gradient(shape):
     def loss(row, table):
         step = lambda total, _: (total + jnp.sum(jnp.sin(total * table * row[None])), None)  # noqa: E731
         return jax.lax.cond(row[0] > 0, lambda: jax.lax.scan(step, 0.01, length=2)[0], lambda: 0.0)
 
-    arguments, gradient = np.random.default_rng(0).random((41, 30)), jax.grad(loss)
+    arguments, gradient = np.random.default_rng(0).random(shape), jax.grad(loss)
     arguments, stored = (arguments[0], arguments[1:]), with_terms_stored(gradient)
     assert "computed_once" in str(jax.make_jaxpr(stored)(*arguments))
     np.testing.assert_allclose(stored(*arguments), gradient(*arguments), rtol=1e-10)
+
+
+@pytest.mark.parametrize("trips", [0, 1, 3, 4, 6, 7, 24])
+def test_a_loop_is_reversed_beyond_the_states_that_it_keeps(trips):
+    def step(given, state):
+        return state[0] - 1, jnp.sin(given * state[1]) + state[1] / 2
+
+    def looped(given, start):
+        with reversible_loops():
+            return Loop(step, step, lambda state: state[0] > 0, 24).run(given, (1.0 * trips, start))[1]
+
+    def written_out(given, start):
+        return functools.reduce(lambda state, _: step(given, state), range(trips), (trips, start))[1]
+
+    found, expected = (jax.grad(function, (0, 1))(0.7, 0.4) for function in (looped, written_out))
+    np.testing.assert_allclose(found, expected, rtol=1e-12)

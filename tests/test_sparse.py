@@ -52,13 +52,14 @@ def test_a_queue_gives_every_row_once_at_each_node_to_its_kernel(points, nodes):
         lanes = queue.tile(number)
         places = jnp.arange(len(lanes.term))
 
-        def kernel_and_place(kernel, window):
-            return jnp.stack(jnp.broadcast_arrays(kernel, window(places)))
+        def kernel_and_place(kernel, window, owned):
+            return jnp.stack(jnp.broadcast_arrays(kernel, window.cut(places))), owned + window.is_own.sum()
 
-        return lanes, by_kernel(groups.runs(lanes, points), kernel_and_place, jnp.stack([places, places]))
+        return lanes, *by_kernel(groups.runs(lanes, points), kernel_and_place, jnp.stack([places, places]), 0)
 
     for number in np.arange(queue.tile_count, dtype=np.int32):
-        lanes, (kernels, places) = jax.device_get(tile(number))
+        lanes, (kernels, places), owned = jax.device_get(tile(number))
+        assert owned == lanes.busy.sum()
         np.testing.assert_array_equal(kernels[lanes.busy], kernel_of[lanes.term[lanes.busy]])
         np.testing.assert_array_equal(places[lanes.busy], np.flatnonzero(lanes.busy))
         np.add.at(visits, lanes[:3], lanes.busy)

@@ -118,8 +118,10 @@ class LSPForces:
             jnp.maximum(velocity, _SLOWEST)[None],
         )
         members, sums = sectors.members(weights)[self._sector], jnp.zeros((3 * (len(states) + 1), len(lsp)))
-        for size, fitting in sectors.by_size(members, (4,)):
-            sums = added_jobs(self._work(size, states), jobs & fitting, tables, sums, reverse, members)
+        by_size = [
+            (self._work(size, states), jobs & fitting) for size, fitting in sectors.by_size(members, (4,))
+        ]
+        sums = added_jobs(by_size, tables, sums, reverse, members)
         return Enhanced(*sums.reshape(3, -1, len(lsp))[:, :-1])
 
     def _work(self, size: int, states: tuple[FinalState, ...]) -> Work:

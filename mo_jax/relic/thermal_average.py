@@ -119,4 +119,5 @@ def effective_states(states: Array, mass_ratios: Array, x: Array) -> Array:
     """[temperature, point], from g_i and m_i / m [particle, point]."""
     ratios, x = mass_ratios[:, None], x[None]
     weights = computed_once(states * mass_ratios * jnp.sqrt(mass_ratios))[:, None]
-    return computed_once(total(computed_once(weights * scaled_k(2, ratios * x) * exp((1 - ratios) * x))))
+    k2, boltzmann = computed_once((scaled_k(2, ratios * x), exp((1 - ratios) * x)))
+    return computed_once(total(weights * k2 * boltzmann))

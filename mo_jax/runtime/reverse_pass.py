@@ -5,16 +5,21 @@ slower for it.
 """
 
 import functools
+import math
 from collections.abc import Callable
 from typing import Any
 
 import jax
+import jax.numpy as jnp
+from jax import Array
 from jax.extend import core
 
-from amplitudes.fusion import computed_once
+from amplitudes.fusion import computed_once, total
 
 _FEW_TERMS = 300
 """In all sums of one operation. With fewer, a formula of their own takes longer to compile than it ever saves."""
+_SHORT = 16
+"""A sum of up to so many terms is written out."""
 
 
 def with_terms_stored(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -44,10 +49,10 @@ def _equations(equation: Any, known: dict[int, Any]) -> list[Any]:
     if equation.primitive is core.primitives.reduce_sum_p:
         terms, sums = equation.invars[0].aval, equation.outvars[0].aval
         if terms.size > max(_FEW_TERMS, sums.size):
-            stored = [core.Var(terms)]
             return [
-                _barrier().replace(invars=equation.invars, outvars=stored),
-                equation.replace(invars=stored),
+                _stored_sum(terms, equation.params["axes"]).replace(
+                    invars=equation.invars, outvars=equation.outvars
+                )
             ]
     return [
         equation.replace(params={name: _rewritten(value, known) for name, value in equation.params.items()})
@@ -55,5 +60,14 @@ def _equations(equation: Any, known: dict[int, Any]) -> list[Any]:
 
 
 @functools.cache
-def _barrier() -> Any:
-    return jax.make_jaxpr(computed_once)(0.0).eqns[-1]
+def _stored_sum(like: Any, axes: tuple[int, ...]) -> Any:
+    """The equation that takes the place of a sum."""
+
+    def summed(terms: Array) -> Array:
+        if math.prod(terms.shape[axis] for axis in axes) > _SHORT:
+            return computed_once(terms).sum(axes, terms.dtype)
+        for axis in sorted(axes, reverse=True):
+            terms = total(jnp.moveaxis(terms, axis, 0))
+        return computed_once(terms)
+
+    return jax.make_jaxpr(jax.jit(summed))(like).eqns[-1]

@@ -92,18 +92,15 @@ def thermal(
 ) -> Array:
     """As `plain_rule.thermal`, times the share that that rule leaves."""
     temperature = rows.scales.temperature
-    inverse_z = temperature[None] / (rows.threshold[None] + energy)
-    by_node = (energy / temperature[None])[:, None], inverse_z[:, None]
-    thermal = exp(-ratios[None, :, None] * by_node[0]) * asymptotic_k1(
-        by_node[1] * (1 / ratios)[None, :, None]
+    energy, inverse_z = computed_once(
+        (energy / temperature[None], temperature[None] / (rows.threshold[None] + energy))
     )
-    integral = total(density[:, None] * thermal)
-    smooth_in_angle = validity.smooth_in_angle[None]
-    is_smooth = (jobs.exchange == SMOOTH)[None]
-    share = jnp.where(
-        is_smooth, smooth_in_angle * (1 - validity.smooth_in_energy(ratios)), 1 - smooth_in_angle
-    )
-    return integral * share * ratios[:, None] ** 1.5 * (inverse_root(temperature) / temperature)[None]
+    boltzmann = computed_once(exp(-ratios[None, :, None] * energy[:, None]))
+    k1 = asymptotic_k1(inverse_z[:, None] * (1 / ratios)[None, :, None])
+    in_angle, is_smooth = validity.smooth_in_angle[None], (jobs.exchange == SMOOTH)[None]
+    share = jnp.where(is_smooth, in_angle * (1 - validity.smooth_in_energy(ratios)), 1 - in_angle)
+    factor = share * ratios[:, None] ** 1.5 * computed_once(inverse_root(temperature) / temperature)[None]
+    return computed_once(total(density[:, None] * boltzmann * k1)) * computed_once(factor)
 
 
 def _is_sharp(found: Singularities) -> Array:
@@ -115,9 +112,9 @@ def _is_sharp(found: Singularities) -> Array:
 
 def _energies(found: Singularities, part: Array, panel: Panel) -> tuple[Array, Array]:
     """Energies and weights, in units of the temperature. Part 0 is the threshold's."""
-    is_sharp = _is_sharp(found)
+    is_sharp = _is_sharp(found := computed_once(found))
     distance = smallest(jnp.where(is_sharp, 1.0, jnp.minimum(found.modulus, 1.0)))[None]
-    peaks = Singularities(-distance, _NO_DAMPING + 0 * distance).joined(found)
+    peaks = computed_once(Singularities(-distance, _NO_DAMPING + 0 * distance).joined(found))
     counts = jnp.concatenate([jnp.ones_like(is_sharp[:1]), is_sharp])
     chosen = counts & (jnp.stack(list(itertools.accumulate(counts.astype(jnp.int32)))) == part[None] + 1)
     centre, spread = computed_once(Singularities(*(picked(chosen, a)[None] for a in peaks)).roots())
@@ -127,6 +124,6 @@ def _energies(found: Singularities, part: Array, panel: Panel) -> tuple[Array, A
     scale = _BEND * jnp.where((jnp.abs(sinh) < _CORE) & (spread < _FINEST), spread / _FINEST, 1.0)
     root = computed_once(centre + scale * arcsinh(sharpness * sinh))
     slope = (high - low) / 2 * scale * sharpness * cosh * inverse_root(1 + (sharpness * sinh) ** 2)
-    distances = [root**2 - energy[None] for energy in peaks.energy]
+    distances = [root**2 - energy[None] for energy in jnp.unstack(peaks.energy)]
     share = part_of_peak(chosen, 1.0 * counts, distances, peaks.damping)
     return root**2, panel.energy_weights * slope * 2 * root * share

@@ -97,14 +97,16 @@ def _pull_back(
 
     def visit(sums: RowInputs, step: Step) -> RowInputs:
         lanes, count = step.lanes, twins.of_lanes(copies, step.lanes)
-        runs, weights = reactions.groups.runs(lanes, chunk.points), count[None] * lanes.of_points(cotangent)
-        integral = functools.partial(steps.weighted_integral, reactions, step, runs, weights)
-        slopes = computed_once(jax.grad(integral)(reactions.gather(chunk, lanes)))
-        return reactions.scatter(sums, lanes, slopes, (count > 1).astype(jnp.int32))
+        weights, layer = count[None] * lanes.of_points(cotangent), (count > 1).astype(jnp.int32)
+        tile, back = jax.vjp(
+            functools.partial(steps.weighted_tile, reactions, step, weights), reactions.gather(chunk, lanes)
+        )
+        by_tile, table = reactions.pulled_back(chunk, lanes, layer, tile, sums.table)
+        return reactions.scatter(sums._replace(table=table), lanes, layer, *computed_once(back(by_tile)))
 
     zeros = RowInputs(jnp.zeros((2, *chunk.table.shape)), jnp.zeros_like(chunk.scales))
     (single, merged), by_scales = _known_rounds(
-        reactions, chunk, rows & twins.needed(copies)[None, None], visit, zeros
+        reactions, chunk, computed_once(rows) & computed_once(twins.needed(copies))[None, None], visit, zeros
     )
     return RowInputs(single + twins.shared_out(merged), by_scales), None, None
 

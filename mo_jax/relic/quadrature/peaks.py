@@ -20,7 +20,7 @@ def part_of_peak(chosen: Array, importance: Array, distances: Sequence[Array], w
     own = sum(
         jnp.where(jnp.broadcast_to(flag, d.shape), d, 0.0) for flag, d in zip(chosen, distances, strict=True)
     )
-    every = sum(map(peak, importance, distances, widths))
+    every = computed_once(sum(map(peak, jnp.unstack(importance), distances, jnp.unstack(widths))))
     return peak(picked(chosen, importance), jnp.asarray(own), picked(chosen, widths)) / every
 
 

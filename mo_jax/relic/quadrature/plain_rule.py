@@ -43,7 +43,7 @@ class Validity(NamedTuple):
 
     @property
     def limit(self) -> Array:
-        return smallest(self.harmless_below)
+        return computed_once(smallest(self.harmless_below))
 
     @property
     def smooth_in_angle(self) -> Array:
@@ -51,7 +51,8 @@ class Validity(NamedTuple):
 
     def smooth_in_energy(self, ratios: np.ndarray) -> Array:
         """[temperature, row]. Above the reference temperature, equilibrium hides any error."""
-        return 1 - smooth_step((np.minimum(1 / ratios, 1)[:, None] * (1 / self.limit)[None] - 1) / _HANDOVER)
+        excess = np.minimum(1 / ratios, 1)[:, None] * computed_once(1 / self.limit)[None] - 1
+        return 1 - smooth_step(excess / _HANDOVER)
 
 
 def nodes(rows: Rows, validity: Validity) -> Nodes:
@@ -64,7 +65,7 @@ def thermal(rows: Rows, validity: Validity, density: Array, ratios: np.ndarray) 
     """[temperature, row]: the integral of `density` k1 exp(-E / T) over E, divided by T^(3/2)."""
     coefficients = computed_once(total(_laguerre()[1].T[:, :, None] * density[:, None]))
     # The bound acts only where this rule has no say, and keeps the powers small.
-    variable = 1 - jnp.minimum((1 / ratios)[:, None] * (1 / _scale(validity))[None], 2.6)
+    variable = 1 - jnp.minimum((1 / ratios)[:, None] * computed_once(1 / _scale(validity))[None], 2.6)
     average = functools.reduce(
         lambda value, term: value * variable + term, jnp.unstack(coefficients[:, None])[::-1]
     )

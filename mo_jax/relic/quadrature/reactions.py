@@ -12,12 +12,11 @@ import numpy as np
 from jax import Array, lax
 
 from amplitudes import Model, Point, Process
-from amplitudes.angular_sum import angular_sum, weighted_sum
+from amplitudes.angular_sum import Tile, angular_sum, pulled_back
 from amplitudes.catalogue import FIRST_MASS_ROW
 from amplitudes.decays import LEAST_DARK_WIDTH
 from amplitudes.fusion import IN_BOUNDS, computed_once, looked_up, smallest
 from amplitudes.rules import ListedVertices
-from amplitudes.windows import Runs
 from mo_jax.relic.off_shell import Node
 from mo_jax.relic.quadrature.queue import Groups, Lanes
 from mo_jax.relic.quadrature.rows import Nodes, Rows, Scales, Traits
@@ -45,8 +44,6 @@ class LaneInputs(NamedTuple):
     """The numbers of a tile, whose lanes are on the last axis."""
 
     outline: Array
-    entries: Array
-    """What the kernel reads."""
     scales: Array
 
 
@@ -59,8 +56,8 @@ class Reactions:
     def __init__(self, model: Model) -> None:
         self.model, self.catalogue = model, model.catalogue
         self.groups = Groups(self.catalogue.kernel_of)
-        self._parts = np.split(self.catalogue.rows.T, [self.catalogue.outline_size])
-        """The table's rows [entry, term] for the outline, and for the kernel."""
+        self._outline, self._entries = np.split(self.catalogue.rows, [self.catalogue.outline_size], axis=1)
+        """The table's rows [term, entry] for the outline, and for the kernel."""
         self.may_be_feeble = isinstance(model.vertices, ListedVertices)
         """In a user's model, the LSP's own annihilation can be far weaker than a neutralino's, or closed at rest."""
         self.dark = np.flatnonzero([particle.odd for particle in model.particles])
@@ -89,16 +86,14 @@ class Reactions:
         return jnp.abs(table[FIRST_MASS_ROW : FIRST_MASS_ROW + len(self.model.particles)])
 
     def gather(self, chunk: RowInputs, lanes: Lanes) -> LaneInputs:
-        outline, entries = (_read(chunk, lanes, part) for part in self._parts)
-        return LaneInputs(outline, entries, computed_once(lanes.of_points(chunk.scales.T)))
+        outline = _read(chunk.table, lanes, self._outline)
+        return LaneInputs(outline, computed_once(lanes.of_points(chunk.scales.T)))
 
-    def scatter(self, sums: RowInputs, lanes: Lanes, values: LaneInputs, layer: Array) -> RowInputs:
+    def scatter(self, sums: RowInputs, lanes: Lanes, layer: Array, values: LaneInputs) -> RowInputs:
         """Adds the values of the busy lanes where `gather` reads, in a `layer` of the table [layer, row, point]."""
-        table, start = sums.table.ravel(), layer * sums.table[0].size
-        for part, own in zip(self._parts, values[:2], strict=True):
-            positions = (_positions(sums, lanes, part) + start[None]).ravel()
-            table = table.at[positions].add(jnp.where(lanes.busy[None], own, 0.0).ravel(), **IN_BOUNDS)
-        return RowInputs(table.reshape(sums.table.shape), lanes.add_to_points(sums.scales.T, values.scales).T)
+        outline = jnp.where(lanes.busy[None], values.outline, 0.0)
+        table = _added(sums.table, lanes, layer, self._outline, outline)
+        return RowInputs(table, lanes.add_to_points(sums.scales.T, values.scales).T)
 
     def rows(self, values: LaneInputs, term: Array, node: Node) -> Rows:
         outline = self.catalogue.outline(values.outline)
@@ -116,25 +111,40 @@ class Reactions:
 
     def spectral_density(self, chunk: RowInputs, lanes: Lanes, rows: Rows, nodes: Nodes) -> Array:
         """[energy, row], with the integral over cos(theta) taken by these nodes and weights."""
-        return angular_sum(
-            self.catalogue.kernels,
-            self.groups.runs(lanes, chunk.points),
-            rows.tile(lanes, nodes),
-            lambda lanes, size: _read(chunk, lanes, self._parts[1][:size]),
-        )
+        runs, read = self.groups.runs(lanes, chunk.points), functools.partial(self._read_entries, chunk)
+        return angular_sum(self.catalogue.kernels, runs, rows.tile(lanes, nodes), read)
 
-    def integral(self, runs: Runs, values: LaneInputs, rows: Rows, nodes: Nodes) -> Array:
-        """[row]: the sum of the `spectral_density` over energies, for reverse mode."""
-        return weighted_sum(self.catalogue.kernels, runs, rows.tile(values.entries, nodes))
+    def pulled_back(
+        self, chunk: RowInputs, lanes: Lanes, layer: Array, tile: Tile, sums: Array
+    ) -> tuple[Tile, Array]:
+        """The gradient of a tile's total `spectral_density`. That in the entries goes to the table's `sums`."""
+
+        def read(key: tuple[Lanes, Array], size: int) -> Array:
+            return self._read_entries(chunk, key[0], size)
+
+        def add(sums: Array, key: tuple[Lanes, Array], slopes: Array) -> Array:
+            return _added(sums, *key, self._entries[:, : len(slopes)], slopes)
+
+        runs, tile = self.groups.runs(lanes, chunk.points), tile._replace(entries=(lanes, layer))
+        return pulled_back(self.catalogue.kernels, runs, tile, read, add, sums)
+
+    def _read_entries(self, chunk: RowInputs, lanes: Lanes, size: int) -> Array:
+        return _read(chunk.table, lanes, self._entries[:, :size])
 
 
-def _positions(chunk: RowInputs, lanes: Lanes, rows: np.ndarray) -> Array:
-    """[entry, lane] in the flat table, from its `rows` [entry, term]."""
-    return computed_once(looked_up(rows.T * np.int32(chunk.points), lanes.term) + lanes.point[:, None]).T
+def _positions(table: Array, lanes: Lanes, rows: np.ndarray) -> Array:
+    """[lane, entry] in the flat table, from its `rows` [term, entry]."""
+    return computed_once(looked_up(rows * np.int32(table.shape[-1]), lanes.term) + lanes.point[:, None])
 
 
-def _read(chunk: RowInputs, lanes: Lanes, rows: np.ndarray) -> Array:
-    return computed_once(looked_up(chunk.table.ravel(), _positions(chunk, lanes, rows)))
+def _read(table: Array, lanes: Lanes, rows: np.ndarray) -> Array:
+    return computed_once(looked_up(table.ravel(), _positions(table, lanes, rows).T))
+
+
+def _added(tables: Array, lanes: Lanes, layer: Array, rows: np.ndarray, values: Array) -> Array:
+    positions = computed_once(_positions(tables, lanes, rows) + layer[:, None] * tables[0].size)
+    values = computed_once(computed_once(values).T)
+    return tables.ravel().at[positions.ravel()].add(values.ravel(), **IN_BOUNDS).reshape(tables.shape)
 
 
 def _traits_of(process: Process, is_unlisted: bool) -> Traits:

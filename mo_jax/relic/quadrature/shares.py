@@ -53,7 +53,9 @@ def at_freeze_out(tails: Array, weighted: Array, level: Array) -> Array:
     """[point, process], from the weighted sum [point, temperature] of all integrals."""
     weights = grid.lagrange_weights(jnp.clip(level - _STARTS[0], -1.0, len(_STARTS)), len(_STARTS))
     factors = jnp.stack(weights) / (weighted @ _rules(weighted.shape[1])).T
-    return jnp.maximum(sum(factor[:, None] * tails[:, n] for n, factor in enumerate(factors)), 0.0)
+    return computed_once(
+        jnp.maximum(sum(factor[:, None] * tails[:, n] for n, factor in enumerate(factors)), 0.0)
+    )
 
 
 def leading(shares: Array) -> tuple[Array, Array]:

@@ -53,7 +53,7 @@ class Singularities(NamedTuple):
 
     @property
     def modulus(self) -> Array:
-        return jnp.sqrt(self.energy**2 + self.damping**2)
+        return computed_once(jnp.sqrt(self.energy**2 + self.damping**2))
 
 
 def in_energy(rows: Rows, is_smeared: Array | bool = False) -> Singularities:
@@ -61,7 +61,7 @@ def in_energy(rows: Rows, is_smeared: Array | bool = False) -> Singularities:
 
     In a row that `is_smeared` over a virtual mass, the branch point is as good as out of reach.
     """
-    m1, m2, m3, m4 = rows.outline.masses
+    m1, m2, m3, m4 = jnp.unstack(rows.outline.masses)
     unit = 1 / rows.scales.temperature
     distance = jnp.minimum(jnp.abs(m1 + m2 - m3 - m4), rows.threshold - jnp.abs(m3 - m4))
     # Exchanged particles bring singularities of their own, about an LSP mass away.
@@ -131,8 +131,8 @@ def _can_be_on_shell(rows: Rows) -> Array:
 
 def _on_shell_margins(rows: Rows) -> tuple[Array, Array]:
     """[exchange, row]: the energy to spare where one particle decays into it, and where the other absorbs it."""
-    m1, m2, m3, m4 = rows.outline.masses[:, None]
-    mass = jnp.abs(rows.outline.exchange_masses)
+    m1, m2, m3, m4 = jnp.unstack(rows.outline.masses[:, None])
+    mass = computed_once(jnp.abs(rows.outline.exchange_masses))
     first = m1 - jnp.where(is_u_channel(mass), m4, m3)
     second = m2 - jnp.where(is_u_channel(mass), m3, m4)
     return jnp.maximum(first, second) - mass, -jnp.minimum(first, second) - mass

@@ -7,8 +7,8 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from amplitudes.angular_sum import Tile
 from amplitudes.fusion import computed_once
-from amplitudes.windows import Runs
 from mo_jax.relic import grid, off_shell
 from mo_jax.relic.quadrature import careful_rule, plain_rule, singularities
 from mo_jax.relic.quadrature.jobs import Jobs
@@ -74,10 +74,8 @@ def integrals(reactions: Reactions, step: Step, chunk: RowInputs) -> Integrals:
     )
 
 
-def weighted_integral(
-    reactions: Reactions, step: Step, runs: Runs, weights: Array, values: LaneInputs
-) -> Array:
-    """The sum of the `integrals` times `weights`. For reverse mode, these are moved in front of the kernel."""
+def weighted_tile(reactions: Reactions, step: Step, weights: Array, values: LaneInputs) -> Tile:
+    """Its sum is that of the `integrals` times `weights`. For reverse mode, these are moved in front of the kernel."""
     rows, validity, found = surveyed(reactions, values, step.lanes, step.turn)
     weights = computed_once(weights * rows.threshold_factor(RATIOS))
 
@@ -98,4 +96,4 @@ def weighted_integral(
 
     # Without the checkpoints, the reverse pass would fill the other branch's intermediate values with zeros.
     nodes = lax.cond(step.is_plain, jax.checkpoint(plain), jax.checkpoint(careful))
-    return jnp.sum(reactions.integral(runs, values, rows, nodes))
+    return rows.tile(None, nodes)

@@ -6,7 +6,7 @@ from jax import Array
 
 from amplitudes import Model
 from amplitudes.catalogue import FIRST_MASS_ROW
-from amplitudes.fusion import looked_up
+from amplitudes.fusion import computed_once, looked_up
 from amplitudes.sparse import rows_at, summed
 from mo_jax.relic.quadrature.queue import Groups, Lanes
 
@@ -47,7 +47,7 @@ class Twins:
         (second, first), (kind, pair) = rows_at(table, self._pairs.T), np.nonzero(self._must_agree)
         differs = ~(jnp.abs(second - first) <= _ROUNDING * jnp.abs(first))
         is_degenerate = summed(1.0 * differs, pair, kind, len(self._copies)) == 0
-        return jnp.where(is_degenerate & may_merge, 1.0 * self._copies, 1.0)
+        return computed_once(jnp.where(is_degenerate & may_merge, 1.0 * self._copies, 1.0))
 
     def shared_out(self, slopes: Array) -> Array:
         """The slopes [row, point] of whole families that are even, from those of their eldest times their copies."""

@@ -16,7 +16,8 @@ _BLOCK = 8
 def soft_and_hard(model: Model, points: Point, hard: Point) -> list[Array]:
     """The distinct couplings of both, from one evaluation, which compiles in half the time of two."""
     both = jax.tree.map(lambda *pair: jnp.concatenate(pair), points.parameters, hard.parameters)
-    return jnp.split(model.vertices.values(both), 2, axis=1)
+    # Kept for a reverse pass, its products would take that pass past the scratch memory of `runtime.xla`.
+    return jnp.split(jax.checkpoint(model.vertices.values)(both), 2, axis=1)
 
 
 def amplitudes_at_rest(threshold: Threshold, table: Array, wanted: Array, reverse: int) -> Array:
@@ -36,5 +37,5 @@ def amplitudes_at_rest(threshold: Threshold, table: Array, wanted: Array, revers
     if len(threshold.state_of_sheet):
         work = Work(rows, lambda sheet, _, values: jax.vmap(threshold.terms)(sheet, values), lanes=96)
         jobs = in_blocks(wanted[threshold.state_of_sheet] & threshold.is_open(table)).any(axis=-1)
-        parts = added_jobs(work, jobs, (in_blocks(table),), parts, reverse)
+        parts = added_jobs([(work, jobs)], (in_blocks(table),), parts, reverse)
     return parts.reshape(len(parts), -1)

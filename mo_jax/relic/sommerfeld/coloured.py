@@ -123,10 +123,11 @@ def excess(
 
     sums = jnp.zeros((len(ratios), len(wanted)))
     is_singlet = np.array([[state.colour.dimension == 1] for state in states])
-    for part, jobs in ((_coulomb_excess, weights > 0), (bound_state, (weights > 0) & is_singlet)):
-        sums = added_jobs(
-            Work(rows, jax.vmap(functools.partial(compute, part)), lanes=8), jobs, tables, sums, reverse
-        )
+    jobs = [
+        (Work(rows, jax.vmap(functools.partial(compute, part)), lanes=8), flags)
+        for part, flags in ((_coulomb_excess, weights > 0), (bound_state, (weights > 0) & is_singlet))
+    ]
+    sums = added_jobs(jobs, tables, sums, reverse)
     return sums.T
 
 

@@ -68,9 +68,11 @@ def excess(
 
     tables = jnp.concatenate([crowd.masses, weights]), charges, amplitudes, jnp.stack(crowd[1:3])
     members, sums = sectors.members(weights), jnp.zeros((len(ratios) + 1, len(wanted)))
-    for size, jobs in sectors.by_size(members, tuple(_LANES)):
-        work = _work(sectors, threshold, size, ratios, mode)
-        sums = added_jobs(work, jobs, tables, sums, reverse, members)
+    jobs = [
+        (_work(sectors, threshold, size, ratios, mode), fitting)
+        for size, fitting in sectors.by_size(members, tuple(_LANES))
+    ]
+    sums = added_jobs(jobs, tables, sums, reverse, members)
     added, s_wave = sums[:-1].T, sums[-1]
 
     is_lsp = jnp.all(sectors.at(crowd.masses).masses == crowd.lsp_mass[None, None], axis=0)

@@ -18,7 +18,7 @@ from amplitudes.fusion import computed_once, total
 def drifted(y: Array, h: Array) -> Array:
     """For one channel after the other."""
 
-    def one_channel(n: Array | int, y: Array) -> Array:
+    def one_channel(h: Array, n: Array | int, y: Array) -> Array:
         row, column = (lax.dynamic_index_in_dim(y, n, axis) for axis in (1, 2))
         pivot = lax.dynamic_index_in_dim(row, n, 2)
         real, imaginary = 1 + h * pivot[:1], h * pivot[1:]
@@ -27,9 +27,11 @@ def drifted(y: Array, h: Array) -> Array:
 
     y, h = computed_once(y), jnp.expand_dims(h, range(y.ndim - 1))
     if y.shape[2] > 2:
-        return lax.fori_loop(0, y.shape[2], one_channel, y)
+        # Such sectors have few lanes, and are vectorised only together with the energies.
+        flat, h = (a.reshape(*a.shape[:3], -1) for a in (y, jnp.broadcast_to(h, (1, 1, 1, *y.shape[3:]))))
+        return lax.fori_loop(0, y.shape[2], functools.partial(one_channel, h), flat).reshape(y.shape)
     for n in range(y.shape[2]):
-        y = one_channel(n, y)
+        y = one_channel(h, n, y)
     return y
 
 

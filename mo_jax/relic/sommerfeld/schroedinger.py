@@ -14,7 +14,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from amplitudes.complex_functions import in_parts, square_root, times
+from amplitudes.complex_functions import in_parts, square_root, squared, times
 from amplitudes.elementary import exp
 from amplitudes.fusion import computed_once, total
 from amplitudes.kinematics import smooth_step
@@ -183,18 +183,24 @@ def _kick_weights(h: Array, start_weight: Array) -> list[Array]:
 
 def _advanced(drift: _Drift, k_squared: Array, size: Array, waves: _Waves, step: _Step) -> _Waves:
     """y and its free form after one step. `size` is that of `k_squared`."""
-    h, start_weight, *shared = computed_once(step)
-    at_start, midway, crossed = (matrix[..., None, :] for matrix in shared)
-    first, linear, square = _kick_weights(h, start_weight)
-    # A wave that is too short for the step has died out long before it could return to the origin.
-    w = computed_once(-k_squared * computed_once(1 / jnp.maximum(1.0, size * h[None, None] ** 2 / 6))[None])
-    midway += computed_once(times(crossed, computed_once(w[:, :, None] + w[:, None])))
-
-    y, free = waves
-    for kick, own in ((at_start, first * w), (midway, computed_once(linear * w + square * times(w, w)))):
-        kick += np.eye(own.shape[1])[None, :, :, None, None] * own[:, None]
-        y, free = drift(y + padded(kick, y), h / 2), drift(free + own[:, None, None], h / 2)
+    (y, free), step = waves, computed_once(step)
+    # The reverse pass then keeps nothing but the results of the drifts.
+    for kick, own in jax.checkpoint(_kicks, prevent_cse=False)(k_squared, size, step):
+        y, free = drift(y + padded(kick, y), step.h / 2), drift(free + own[:, None, None], step.h / 2)
     return y, free
+
+
+def _kicks(k_squared: Array, size: Array, step: _Step) -> list[tuple[Array, Array]]:
+    """At the start and midway: that of y, and the diagonal part of it that remains without a potential."""
+    at_start, midway, crossed = (matrix[..., None, :] for matrix in step[2:])
+    first, linear, square = _kick_weights(step.h, step.start_weight)
+    # A wave that is too short for the step has died out long before it could return to the origin.
+    w = computed_once(
+        -k_squared * computed_once(1 / jnp.maximum(1.0, size * step.h[None, None] ** 2 / 6))[None]
+    )
+    midway += computed_once(times(crossed, computed_once(w[:, :, None] + w[:, None])))
+    parts = (at_start, first * w), (midway, computed_once(linear * w + square * squared(computed_once(w))))
+    return [(kick + np.eye(own.shape[1])[None, :, :, None, None] * own[:, None], own) for kick, own in parts]
 
 
 def _semiclassical(coulomb: Array, k_squared: Array, radius: Array) -> Array:

@@ -5,7 +5,7 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 
 from mo_jax.cautions import Caution, flags
 from mo_jax.models.seam import AbstractSpectrum
@@ -28,7 +28,7 @@ def with_forces(spectrum: AbstractSpectrum, tree: Channels, partners: Array, mod
     found: Any = tree.average.integrals, tree.cautions
     for force in (Force.COLOURLESS, Force.COLOURED):
         if may_hold(feels := xp.asarray(tree.forces) & force.value > 0):
-            arguments = spectrum, tree.average, tree.status, partners, feels, *found
+            arguments = (spectrum, feels), tree.average, tree.status, partners, *found
             options: Any = {"mode": mode} if force is Force.COLOURLESS else {}
             found = map_chunks(
                 _with_force, spectrum.shape, *arguments, kind_of=_by_crowd, force=force.name, **options
@@ -36,41 +36,58 @@ def with_forces(spectrum: AbstractSpectrum, tree: Channels, partners: Array, mod
     return found
 
 
-def _by_crowd(spectra: AbstractSpectrum) -> Any:
-    """By their partners, and then by how many plain particles two LSPs can make."""
+def _by_crowd(points: tuple[AbstractSpectrum, Any]) -> Any:
+    """Those that feel the force: by their partners, and then by how many plain particles two LSPs can make."""
+    spectra, feels = points
     masses, is_dark = abs(spectra.signed_masses), spectra.model.is_dark
     lsp_mass, plain = masses[:, is_dark].min(axis=1, keepdims=True), masses[:, ~is_dark]
-    return 2 * plain.shape[1] * by_partners(spectra, _NEAR) + sum(
-        (plain / n < lsp_mass).sum(axis=1) for n in (1, 2)
-    )
+    within_reach = sum((plain / n < lsp_mass).sum(axis=1) for n in (1, 2))
+    return feels * (2 * plain.shape[1] * by_partners(spectra, _NEAR) + within_reach)
 
 
 def _with_force(
     present: Array,
-    spectra: AbstractSpectrum,
+    points: tuple[AbstractSpectrum, Array],
     tree: ThermalAverage,
     status: Array,
     partners: Array,
-    feels: Array,
     integrals: Array,
     cautions: Array,
     force: str,
     mode: str = "fast",
     reverse: int = 0,
 ) -> tuple[Array, Array]:
-    model, spectra = spectra.model.amplitudes, spectra.with_status(status)
-    wanted = present & feels & (status == Status.OK.value)
-    tree = jax.vmap(ThermalAverage.unless)(tree, ~wanted)
+    spectra, wanted = points[0], present & points[1] & (status == Status.OK.value)
+
+    def with_excess() -> tuple[Array, Array]:
+        added, raised = _excess(
+            spectra.with_status(status), tree, partners, wanted, Force[force], mode, reverse
+        )
+        return integrals + added, cautions | jnp.where(wanted, raised, 0)
+
+    return lax.cond(jnp.any(wanted), jax.checkpoint(with_excess), lambda: (integrals, cautions))
+
+
+def _excess(
+    spectra: AbstractSpectrum,
+    tree: ThermalAverage,
+    partners: Array,
+    wanted: Array,
+    force: Force,
+    mode: str,
+    reverse: int,
+) -> tuple[Any, Any]:
+    """Over the integrals at `tree` level, and its cautions."""
+    model, tree = spectra.model.amplitudes, jax.vmap(ThermalAverage.unless)(tree, ~wanted)
     points = jax.vmap(spectra.model.couplings_at_freeze_out)(spectra)
     crowd = Crowd.around(model, points, tree, partners, wanted)
-    if Force[force] is Force.COLOURED and coloured.states_of(model):
+    if force is Force.COLOURED and coloured.states_of(model):
         alpha_at_z = jax.vmap(spectra.model.strong_coupling)(spectra)
-        integrals += coloured.excess(model, points, crowd, tree, wanted, alpha_at_z, reverse)
-    elif Force[force] is Force.COLOURLESS and sectors_of(model).channels:
+        return coloured.excess(model, points, crowd, tree, wanted, alpha_at_z, reverse), np.int32(0)
+    if force is Force.COLOURLESS and sectors_of(model).channels:
         hard = jax.vmap(spectra.model.at_short_distance)(spectra, points)
-        added, raised = colourless.excess(model, points, hard, crowd, tree, wanted, mode, reverse)
-        integrals, cautions = integrals + added, cautions | jnp.where(wanted, raised, 0)
-    return integrals, cautions
+        return colourless.excess(model, points, hard, crowd, tree, wanted, mode, reverse)
+    return 0.0, np.int32(0)
 
 
 def left_out(forces: Array, is_on: Array) -> Array:

@@ -1,7 +1,7 @@
 """Work of which each point of a chunk needs only a little, so that what no point wants costs nothing."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import jax
@@ -13,6 +13,8 @@ from amplitudes.fusion import IN_BOUNDS, computed_once, count_up_to, joined, loo
 from mo_jax.runtime.batching.loops import reversible_loops
 
 State = TypeVar("State")
+_Queue = tuple[Array, Array]
+"""The running count of wanted jobs, and their hints."""
 
 
 class Work(NamedTuple):
@@ -27,17 +29,20 @@ class Work(NamedTuple):
 
 
 def added_jobs(
-    work: Work,
-    wanted: Array,
+    jobs: Iterable[tuple[Work, Array]],
     tables: tuple[Array, ...],
     totals: Array,
     reverse: int,
     hints: Array | None = None,
 ) -> Array:
-    """Tables and `totals` are [row, point, ...], `wanted` is [job, point], and `hints` integers [job, point, ...]."""
-    hints = jnp.zeros((*wanted.shape, 0), jnp.int32) if hints is None else hints
-    queue = jnp.cumsum(wanted.ravel(), dtype=jnp.int32), hints
-    return (_reversible if reverse else _added)(work, queue, tables, totals)
+    """Each work comes with the flags [job, point] of where it is wanted.
+
+    Tables and `totals` are [row, point, ...], and `hints` integers [job, point, ...].
+    """
+    works, flags = zip(*jobs, strict=True)
+    hints = jnp.zeros((*flags[0].shape, 0), jnp.int32) if hints is None else hints
+    queues = [(jnp.cumsum(wanted.ravel(), dtype=jnp.int32), hints) for wanted in flags]
+    return (_reversible if reverse else _added)(works, queues, tables, totals)
 
 
 class _Tile(NamedTuple):
@@ -49,8 +54,14 @@ class _Tile(NamedTuple):
 
 
 def _each_tile(
-    work: Work, queue: tuple[Array, Array], visit: Callable[[State, _Tile], State], state: State
+    works: Sequence[Work], queues: Sequence[_Queue], visit: Callable[[State, _Tile], State], state: State
 ) -> State:
+    for work, queue in zip(works, queues, strict=True):
+        state = _tiles_of(work, queue, visit, state)
+    return state
+
+
+def _tiles_of(work: Work, queue: _Queue, visit: Callable[[State, _Tile], State], state: State) -> State:
     through, hints = queue
     points = hints.shape[1]
     lanes = max(1, work.lanes * points // 64)
@@ -94,16 +105,20 @@ def _if_busy(tile: _Tile, values: Array) -> Array:
     )
 
 
-def _added(work: Work, queue: tuple[Array, Array], tables: tuple[Array, ...], totals: Array) -> Array:
+def _added(
+    works: Sequence[Work], queues: Sequence[_Queue], tables: tuple[Array, ...], totals: Array
+) -> Array:
     def visit(flat: Array, tile: _Tile) -> Array:
         return flat.at[tile.writes].add(_if_busy(tile, tile.compute(_read(tables, tile))), **IN_BOUNDS)
 
-    return _each_tile(work, queue, visit, _flat(totals)).reshape(totals.shape)
+    return _each_tile(works, queues, visit, _flat(totals)).reshape(totals.shape)
 
 
-def _pull_back(work: Work, saved: tuple[Any, tuple[Array, ...]], cotangent: Array) -> tuple[Any, ...]:
+def _pull_back(
+    works: Sequence[Work], saved: tuple[Any, tuple[Array, ...]], cotangent: Array
+) -> tuple[Any, ...]:
     """Jobs do not depend on each other, so the reverse pass runs them again, and nothing is stored for it."""
-    queue, tables = saved
+    queues, tables = saved
 
     def visit(sums: list[Array], tile: _Tile) -> list[Array]:
         with reversible_loops():
@@ -114,7 +129,7 @@ def _pull_back(work: Work, saved: tuple[Any, tuple[Array, ...]], cotangent: Arra
             for flat, reads, own in zip(sums, tile.reads, slopes, strict=True)
         ]
 
-    sums = _each_tile(work, queue, visit, [jnp.zeros_like(_flat(table)) for table in tables])
+    sums = _each_tile(works, queues, visit, [jnp.zeros_like(_flat(table)) for table in tables])
     return None, tuple(flat.reshape(table.shape) for flat, table in zip(sums, tables, strict=True)), cotangent
 
 
@@ -123,4 +138,4 @@ def _joined(tree: Any, row: tuple[int, ...]) -> Array:
 
 
 _reversible = jax.custom_vjp(_added, nondiff_argnums=(0,))
-_reversible.defvjp(lambda work, *arguments: (_added(work, *arguments), arguments[:2]), _pull_back)
+_reversible.defvjp(lambda works, *arguments: (_added(works, *arguments), arguments[:2]), _pull_back)

@@ -25,21 +25,28 @@ class Loop(NamedTuple):
     is_busy: Callable[[Any], Array]
     most: int
 
+    @property
+    def kept(self) -> int:
+        """How many states the reverse pass has room for. For earlier ones, which is rare, it runs the loop again."""
+        return -(-self.most // 8)
+
     def run(self, given: Any, state: Any) -> Any:
         return (_reversible if _is_reversible else _last_state)(self, given, state)
 
 
-def _trips(loop: Loop, given: Any, state: Any, past: Any) -> tuple[Array, Any, Any]:
-    """Their number, the last state, and `past` with those before it, unless that is None."""
+def _trips(loop: Loop, given: Any, state: Any, most: Array | int, past: Any) -> tuple[Array, Any, Any]:
+    """Their number, the last state, and the ring `past` with those just before it, unless that is None."""
 
     def goes_on(carry: tuple[Array, Any, Any]) -> Array:
-        return (carry[0] < loop.most) & loop.is_busy(carry[1])
+        return (carry[0] < most) & loop.is_busy(carry[1])
 
     def trip(carry: tuple[Array, Any, Any]) -> tuple[Array, Any, Any]:
         count, state, past = carry
         if past is not None:
             past = jax.tree.map(
-                functools.partial(lax.dynamic_update_index_in_dim, index=count, axis=0), past, state
+                functools.partial(lax.dynamic_update_index_in_dim, index=count % loop.kept, axis=0),
+                past,
+                state,
             )
         return count + 1, loop.step(given, state), past
 
@@ -47,26 +54,27 @@ def _trips(loop: Loop, given: Any, state: Any, past: Any) -> tuple[Array, Any, A
 
 
 def _last_state(loop: Loop, given: Any, state: Any) -> Any:
-    return _trips(loop, given, state, None)[1]
+    return _trips(loop, given, state, loop.most, None)[1]
 
 
 def _forward(loop: Loop, given: Any, state: Any) -> tuple[Any, Any]:
-    room = jax.tree.map(lambda leaf: jnp.zeros((loop.most, *leaf.shape), leaf.dtype), state)
-    count, last, past = _trips(loop, given, state, room)
-    return last, (given, count, past)
+    room = jax.tree.map(lambda leaf: jnp.zeros((loop.kept, *leaf.shape), leaf.dtype), state)
+    count, last, past = _trips(loop, given, state, loop.most, room)
+    return last, (given, state, count, past)
 
 
-def _backward(loop: Loop, saved: tuple[Any, Array, Any], by_state: Any) -> tuple[Any, Any]:
-    given, count, past = saved
+def _backward(loop: Loop, saved: tuple[Any, Any, Array, Any], by_state: Any) -> tuple[Any, Any]:
+    given, first, count, past = saved
 
-    def trip(number: Array, slopes: tuple[Any, Any]) -> tuple[Any, Any]:
-        state = jax.tree.map(
-            lambda leaf: lax.dynamic_index_in_dim(leaf, count - 1 - number, keepdims=False), past
-        )
-        by_given, by_state = jax.vjp(loop.reversible_step, given, state)[1](slopes[1])
-        return jax.tree.map(jnp.add, slopes[0], by_given), by_state
+    def trip(number: Array, carry: tuple[Any, Any, Any]) -> tuple[Any, Any, Any]:
+        (so_far, by_state, past), left = carry, count - number
+        is_used_up = (number > 0) & (number % loop.kept == 0)
+        past = _trips(loop, given, first, is_used_up * left, past)[2]
+        take = functools.partial(lax.dynamic_index_in_dim, index=(left - 1) % loop.kept, keepdims=False)
+        by_given, by_state = jax.vjp(loop.reversible_step, given, jax.tree.map(take, past))[1](by_state)
+        return jax.tree.map(jnp.add, so_far, by_given), by_state, past
 
-    return lax.fori_loop(jnp.int32(0), count, trip, (jax.tree.map(jnp.zeros_like, given), by_state))
+    return lax.fori_loop(jnp.int32(0), count, trip, (jax.tree.map(jnp.zeros_like, given), by_state, past))[:2]
 
 
 _reversible = jax.custom_vjp(_last_state, nondiff_argnums=(0,))

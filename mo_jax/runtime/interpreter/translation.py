@@ -10,7 +10,8 @@ import numpy as np
 from mo_jax.runtime.interpreter.operations import IDENTITIES, OPERATIONS
 from mo_jax.runtime.interpreter.script import Scan, Script, Step, Switch, While
 
-_CALLS = {"jit": "jaxpr", "remat2": "jaxpr", "custom_jvp_call": "call_jaxpr", "custom_vjp_call": "call_jaxpr"}
+_CALLS = {"jit": "jaxpr", "remat2": "jaxpr"}
+_CALLS |= dict.fromkeys(("closed_call", "custom_jvp_call", "custom_vjp_call"), "call_jaxpr")
 """With the parameter that holds what they call."""
 _HINTS = {
     *("sharding", "out_sharding", "weak_type", "memory_space", "precision", "input_dtype"),
