@@ -92,5 +92,5 @@ def main() -> None:
 
 with tempfile.TemporaryDirectory() as empty:
     if not arguments.peer:
-        os.environ["MO_JAX_CACHE_DIR"] = empty
+        os.environ |= {"MO_JAX_CACHE_DIR": empty, "MO_JAX_INTERPRET": "0"}
     main()

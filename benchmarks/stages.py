@@ -1,6 +1,7 @@
 """The time of each program, in Omega and in its gradient: python -m benchmarks.stages [TABLE]"""
 
 import collections
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -35,6 +36,7 @@ def by_program(job: Callable[[], object]) -> dict[str, float]:
 
 def main() -> None:
     use_cores(1)
+    os.environ["MO_JAX_INTERPRET"] = "0"
     points = without_widths(mo.read(sys.argv[1] if sys.argv[1:] else reference_folder("scan") / "points.csv"))
     points = points[np.resize(np.flatnonzero(np.asarray(mo.spectrum(points).status) == mo.Status.OK), COUNT)]
     gradient = jax.value_and_grad(lambda points: mo.relic_density(points).omega_h2.sum())

@@ -82,11 +82,12 @@ def compare(contenders: list[str], jobs: list[str], repeats: int) -> None:
             print(JOBS[job])
             first, *warm = ([ask(child, job) for child in children] for _ in range(1 + repeats))
             best = np.min([[answer["seconds"] for answer in answers] for answers in warm], axis=0)
-            for contender, answer, took in zip(contenders, first, best, strict=True):
+            for contender, answer, second, took in zip(contenders, first, warm[0], best, strict=True):
                 difference = np.nanmedian(np.abs(np.divide(answer["values"], first[0]["values"]) - 1))
                 print(
                     f"  {contender}: "
                     f"first {answer['seconds']:.1f} s ({answer['seconds'] / first[0]['seconds']:.2f} x), "
+                    f"second {second['seconds']:.1f} s, "
                     f"then {1e3 * took / np.isfinite(answer['values']).sum():.3f} ms a point ({took / best[0]:.2f} x), "
                     f"peak {answer['gib']:.2f} GiB, differs by {difference:.0e} in the median",
                     flush=True,

@@ -119,13 +119,28 @@ def test_lone_points_compile_only_once_that_pays(compilations):
 def test_a_later_process_takes_the_compiled_program(compilations, monkeypatch):
     map_points(halved, (5,), np.ones(5))
     host._runner.cache_clear()
-    monkeypatch.setattr(host, "interpreted", None)
+    monkeypatch.setattr(host, "interpreter_for", None)
     assert map_points(halved, (), np.array(0.3)) == 2 and len(compilations) == 1
 
 
 def test_a_long_job_and_an_unknown_operation_are_compiled(compilations):
     assert map_points(halved, (), np.array(2.0**900)) == 904
     assert map_points(lax.digamma, (), np.array(1.0)) == pytest.approx(-np.euler_gamma)
+    assert len(compilations) == 2
+
+
+def test_the_first_batch_of_a_derivative_is_interpreted_and_the_second_compiled(compilations):
+    def slopes(count):
+        x = np.linspace(0, 1, count)
+        found = jax.grad(lambda x: map_points(jnp.sin, x.shape, x).sum())(x)
+        np.testing.assert_allclose(found, np.cos(x), rtol=1e-14)
+        return sum("Cotangent" in name for name in compilations)
+
+    assert [slopes(count) for count in (3, 200, 3, 200, 70)] == [0, 0, 0, 1, 1]
+
+
+def test_a_large_first_batch_of_a_derivative_is_compiled(compilations):
+    jax.grad(lambda x: map_points(jnp.sin, x.shape, x).sum())(np.ones(257))
     assert len(compilations) == 2
 
 
@@ -144,11 +159,11 @@ def test_warming_compiles_at_its_end_what_a_batch_needs(compilations):
 
 def assert_as_compiled(job, points, monkeypatch, tolerance=1e-9):
     expected = jax.tree.leaves(job(points))
-    monkeypatch.setattr(host, "may_interpret", lambda _: True)
+    monkeypatch.setattr(host, "may_interpret", lambda *_: True)
     monkeypatch.setattr(host._Runner, "load", lambda _: False)
     monkeypatch.setattr(host._Runner, "compile", lambda self: pytest.fail(f"{self.name} is not interpreted"))
     monkeypatch.setattr(interpreting, "_IN_ALL", 10**6)
-    monkeypatch.setattr(interpreting, "_IN_ONE_CALL", 10**6)
+    monkeypatch.setattr(interpreting, "_FOR_A_CHUNK", 10**6)
     monkeypatch.setattr(interpreting, "_prepared", interpreting._prepared.__wrapped__)
     for found, compiled in zip(jax.tree.leaves(job(points)), expected, strict=True):
         np.testing.assert_allclose(found, compiled, rtol=tolerance, strict=True)

@@ -14,10 +14,11 @@ from jax import Array
 from amplitudes.fusion import computed_once
 from mo_jax.runtime import cache, keys, progress
 from mo_jax.runtime.batching.devices import devices, for_each, sharded, thread_count
-from mo_jax.runtime.batching.interpreting import interpreted, may_interpret
+from mo_jax.runtime.batching.interpreting import FEW_POINTS, OnChunks, interpreter_for, may_interpret
 from mo_jax.runtime.batching.parcels import Parcels
-from mo_jax.runtime.batching.program import Leaf, Program
+from mo_jax.runtime.batching.program import Leaf, Program, traced_once
 from mo_jax.runtime.batching.skipping import is_warming
+from mo_jax.runtime.interpreter import TooLong
 
 _COMPILING = threading.RLock()
 _PRESENT = Leaf((), np.dtype(bool).str)
@@ -34,10 +35,14 @@ def run_on_host(*arrays: Any, program: Program, wanted: Sequence[int]) -> list[n
         return [np.empty((0, *program.outputs[n].shape), program.outputs[n].dtype) for n in wanted]
     with _COMPILING:
         runner = _runner(program, keys.settings())
-        if may_interpret(size) and not runner.load() and (outputs := interpreted(program, shared, inputs)):
-            if is_warming:
-                _postponed.add(runner)
-            return [outputs[n] for n in wanted]
+        is_spared = may_interpret(program, size, runner.has_had_batch) and not runner.load()
+        runner.has_had_batch |= size > FEW_POINTS
+        if is_spared and (interpreter := interpreter_for(program)):
+            with contextlib.suppress(TooLong):
+                outputs = _in_chunks(program, interpreter, runner.chunk, shared, inputs, wanted)
+                if is_warming:
+                    _postponed.add(runner)
+                return outputs
         runner.compile()
     return runner.run(shared, inputs, wanted)
 
@@ -52,6 +57,34 @@ def warming() -> Iterator[None]:
         _postponed.clear()
 
 
+def _in_chunks(
+    program: Program,
+    on_chunks: OnChunks,
+    step: int,
+    shared: list[np.ndarray],
+    inputs: list[np.ndarray],
+    wanted: Sequence[int],
+) -> list[np.ndarray]:
+    """Sorts the points, pads them to multiples of `step`, and deals them out to threads."""
+    size, threads = len(inputs[0]), thread_count()
+    results = [np.empty((size, *program.outputs[n].shape), program.outputs[n].dtype) for n in wanted]
+    if (order := program.base.order(shared, inputs, step)) is None:
+        order = np.arange(size)
+    # Each thread takes several turns, as some chunks cost far more than others.
+    length = step * (_MOST_CALLS if threads == 1 else np.clip(size // (8 * threads * step), 1, _MOST_CALLS))
+
+    def one_turn(start: int) -> None:
+        rows = order[start : start + length]
+        places = np.arange(-(-len(rows) // step) * step)
+        padded = rows[np.minimum(places, len(rows) - 1)]
+        outputs = on_chunks(shared, [*(array[padded] for array in inputs), places < len(rows)], wanted)
+        for result, output in zip(results, outputs, strict=True):
+            result[rows] = output[: len(rows)]
+
+    for_each(one_turn, range(0, size, length))
+    return results
+
+
 class _Runner:
     def __init__(self, program: Program) -> None:
         self.program, self.chunk = program, program.base.chunk(jax.default_backend())
@@ -59,6 +92,7 @@ class _Runner:
         self.sent = Parcels((*program.inputs, _PRESENT), self.chunk)
         self.returned = Parcels(program.outputs, self.chunk)
         self.compiled: Any = None
+        self.has_had_batch = False
 
     def load(self) -> bool:
         """Whether it has been compiled before."""
@@ -74,32 +108,11 @@ class _Runner:
     def run(
         self, shared: list[np.ndarray], inputs: list[np.ndarray], wanted: Sequence[int]
     ) -> list[np.ndarray]:
-        size, step, threads = len(inputs[0]), self.chunk * len(self.devices), thread_count()
-        results = [
-            np.empty((size, *self.program.outputs[n].shape), self.program.outputs[n].dtype) for n in wanted
-        ]
-        if (order := self.program.base.order(shared, inputs, step)) is None:
-            order = np.arange(size)
-        # Each thread takes several turns, as some chunks cost far more than others.
-        length = step * (
-            _MOST_CALLS if threads == 1 else np.clip(size // (8 * threads * step), 1, _MOST_CALLS)
-        )
-
-        def one_turn(start: int) -> None:
-            rows = order[start : start + length]
-            places = np.arange(-(-len(rows) // step) * step)
-            padded = rows[np.minimum(places, len(rows) - 1)]
-            parcels = self._called(shared, [*(array[padded] for array in inputs), places < len(rows)], wanted)
-            for result, n in zip(results, wanted, strict=True):
-                result[rows] = self.returned.unpacked(parcels, n)[: len(rows)]
-
-        for_each(one_turn, range(0, size, length))
-        return results
+        return _in_chunks(self.program, self._called, self.chunk * len(self.devices), shared, inputs, wanted)
 
     def _called(
         self, shared: list[np.ndarray], arrays: list[np.ndarray], wanted: Sequence[int]
-    ) -> dict[int, Any]:
-        """On whole chunks. It gives the parcels that hold what is `wanted`."""
+    ) -> list[np.ndarray]:
         chunks, at_once = len(arrays[0]) // self.chunk, len(self.devices)
         parcels = self.sent.packed(arrays, chunks)
         found: dict[int, list[np.ndarray]] = {n: [] for n in self.returned.holding(wanted)}
@@ -107,12 +120,15 @@ class _Runner:
             outputs = self.compiled(shared, [parcel[first : first + at_once] for parcel in parcels])
             for n, pieces in found.items():
                 pieces.append(np.asarray(outputs[n]))
-        return {n: np.concatenate(pieces) for n, pieces in found.items()}
+        joined = {n: np.concatenate(pieces) for n, pieces in found.items()}
+        return [self.returned.unpacked(joined, n) for n in wanted]
 
     def _lowered(self) -> jax.stages.Lowered:
         def on_parcels(shared: list[Array], parcels: list[Array]) -> list[Array]:
             *inputs, present = (self.sent.unpacked(parcels, n) for n in range(len(self.program.inputs) + 1))
-            return self.returned.packed(computed_once(self.program(present, shared, inputs)), 1, jnp)
+            return self.returned.packed(
+                computed_once(traced_once(self.program)(present, shared, inputs)), 1, jnp
+            )
 
         leaves = self.program.base.shared, self.sent.shapes(len(self.devices))
         shapes = [[jax.ShapeDtypeStruct(*leaf) for leaf in own] for own in leaves]

@@ -17,7 +17,7 @@ from jax.interpreters import ad, batching, mlir
 
 from amplitudes.fusion import looked_up
 from mo_jax.runtime.batching.host import run_on_host
-from mo_jax.runtime.batching.program import Cotangent, Program, Tangent, real
+from mo_jax.runtime.batching.program import Cotangent, Program, Tangent, real, traced_once
 
 _chunked = Primitive("chunked")
 _chunked.multiple_results = True
@@ -44,7 +44,7 @@ def _run_on_device(*arrays: Array, program: Program, wanted: Sequence[int], plat
         return jnp.concatenate([array, padding]).reshape(padded // chunk, chunk, *array.shape[1:])
 
     def one_chunk(arguments: tuple[Array, list[Array]]) -> list[Array]:
-        outputs = program(arguments[0], shared, arguments[1])
+        outputs = traced_once(program)(arguments[0], shared, arguments[1])
         return [outputs[n] for n in wanted]
 
     present = (jnp.arange(padded) < size).reshape(-1, chunk)

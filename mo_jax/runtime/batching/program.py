@@ -241,6 +241,12 @@ def _of_real_leaves(
 
 
 @functools.cache
+def traced_once(program: Program) -> Callable[..., list[Array]]:
+    """For the interpreter, the compiler and every `jit` of the user's alike."""
+    return jax.jit(program.__call__)
+
+
+@functools.cache
 def _jitted(program: Base) -> Any:
     return jax.jit(program.evaluate)
 
