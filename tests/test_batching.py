@@ -104,10 +104,13 @@ def test_a_loop_is_reversed_beyond_the_states_that_it_keeps(trips):
 
     def looped(given, start):
         with reversible_loops():
-            return Loop(step, step, lambda state: state[0] > 0, 24).run(given, (1.0 * trips, start))[1]
+            loop = Loop(step, step, lambda state: state[0] > 0, 24)
+            return loop.run(given, (jnp.float64(trips), start))[1]
 
     def written_out(given, start):
         return functools.reduce(lambda state, _: step(given, state), range(trips), (trips, start))[1]
 
-    found, expected = (jax.grad(function, (0, 1))(0.7, 0.4) for function in (looped, written_out))
+    found, expected = (
+        jax.grad(function, (0, 1))(*jnp.array([0.7, 0.4])) for function in (looped, written_out)
+    )
     np.testing.assert_allclose(found, expected, rtol=1e-12)
