@@ -67,10 +67,13 @@ def test_bad_points_get_a_status_and_leave_their_batch_alone():
     good = {name: float(value) for name, value in BINO.to_dict().items()}
     batch = mo.MSSM.from_dict({name: [(good | change)[name] for change, _ in changes] for name in good})
     for mode in ("fast", "accurate"):
-        result = mo.relic_density(batch, corrections="tree", mode=mode, channels=True)
+        result, alone = (
+            mo.relic_density(points, corrections="tree", mode=mode, channels=True)
+            for points in (batch, batch[:1])
+        )
         assert result.status.tolist() == [status for _, status in changes]
         assert all(np.isnan(values[1:]).all() for values in (result.omega_h2, result.x_f, result.shares))
-        assert result.omega_h2[0] == mo.relic_density(batch[:1], corrections="tree", mode=mode).omega_h2[0]
+        assert result.omega_h2[0] == alone.omega_h2[0]
 
 
 def test_any_lsp_is_computed_and_flagged():
