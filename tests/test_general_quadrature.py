@@ -89,8 +89,9 @@ def ours(mode):
     return jax.jit(batch)(Point(masses, widths, {COUPLINGS: np.stack(couplings, 1)}, one, 0 * one), settings)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(("mode", "tolerance"), [("fast", 0.01), ("accurate", 0.003)])
+@pytest.mark.parametrize(
+    ("mode", "tolerance"), [("fast", 0.01), pytest.param("accurate", 0.003, marks=pytest.mark.slow)]
+)
 def test_forbidden_channels_and_mediators_of_any_width_and_mass(mode, tolerance):
     omega_h2, status = ours(mode)
     np.testing.assert_array_equal(status, 0)

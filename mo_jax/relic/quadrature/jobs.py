@@ -34,9 +34,10 @@ class Rule(enum.IntEnum):
 _THRESHOLD, _PEAK, _ON_SHELL = _KINDS = range(3)
 _NODES = {
     Rule.ROUGH: [(20, ANGLES), (10, ANGLES), (10, ANGLES)],
-    Rule.FINE: [(20, ANGLES), (30, ANGLES), (40, 12)],
+    Rule.FINE: [(20, ANGLES), (40, ANGLES), (40, 12)],
 }
-"""Energies and angles for each kind of job. A threshold needs so few that it gets them all at once."""
+"""Energies and angles for each kind of job. A threshold needs so few that it gets them all at once.
+With 30 in place of 40, the narrowest peaks would be off by over 1%."""
 
 
 class Panel(NamedTuple):
